@@ -15,10 +15,7 @@ void netsim_link_init(netsim_link *link, const netsim_conditions *conditions, ui
 
 void netsim_link_free(netsim_link *link)
 {
-    for (pool_chunk *chunk = link->pool.chunks, *next = NULL; chunk; chunk = next) {
-        next = chunk->next;
-        free(chunk);
-    }
+    tn_pool_free_chunks(&link->pool, free);
     free(link->heap);
     *link = (netsim_link){0};
 }

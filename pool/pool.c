@@ -50,6 +50,15 @@ void tn_pool_add_chunk(fixed_pool *pool, void *memory, size_t bytes)
     pool->capacity += count;
 }
 
+void tn_pool_free_chunks(fixed_pool *pool, void (*release)(void *))
+{
+    for (pool_chunk *chunk = pool->chunks, *next = NULL; chunk; chunk = next) {
+        next = chunk->next;
+        release(chunk);
+    }
+    *pool = (fixed_pool){.slot_bytes = pool->slot_bytes};
+}
+
 void *tn_pool_cut_slot(fixed_pool *pool)
 {
     if (pool->high_water == pool->capacity) {

@@ -21,7 +21,8 @@ typedef struct {
 void tn_size_classes_init(size_classes *classes, bump_arena *arena, const size_class_plan *plans,
                           size_t count);
 
-size_t tn_size_classes_capacity(const size_classes *classes);
+/* The sum of each class's own. */
+size_t tn_size_classes_high_water(const size_classes *classes);
 
 /* Returns NULL if nothing fits. The caller keeps `class_index` for the release. */
 static inline void *tn_size_classes_take(size_classes *classes, size_t bytes, uint8_t *class_index)

@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS src/include/tenuto/common.h version_lines REGEX "define TENUTO_VERSION_")
+string(REGEX MATCHALL "[0-9]+" version_parts "${version_lines}")
+list(JOIN version_parts "." version)
+project(Tenuto VERSION ${version} LANGUAGES C
+        DESCRIPTION "RTP audio receiver with an adaptive jitter buffer and no allocation")
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
+option(TENUTO_WITH_SRTP "SRTP, by libsrtp2" ON)
+option(TENUTO_WITH_REED_SOLOMON "Reed-Solomon repair, by ISA-L" ON)
+option(TENUTO_WITH_G722 "G.722, by spandsp" ON)
+option(TENUTO_BUILD_TOOL "The tenuto command" ${is_top_level})
+option(TENUTO_BUILD_TESTS "The tests; tests/run.sh turns this on" OFF)
+option(TENUTO_INSTALL "Install rules and packaging" ${is_top_level})
+
+if(is_top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Helpers.cmake)
+
+add_subdirectory(pool)
+add_subdirectory(src)
+if(TENUTO_BUILD_TOOL OR TENUTO_BUILD_TESTS)
+  add_subdirectory(netsim)
+  add_subdirectory(tools)
+endif()
+if(TENUTO_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(TENUTO_INSTALL)
+  include(cmake/Install.cmake)
+endif()

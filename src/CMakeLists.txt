@@ -1,0 +1,56 @@
+set(sources
+  common.c
+  codec/decoder.c codec/encoder.c codec/opus_packet.c codec/payload.c codec/pcm.c
+  dsp/activity.c dsp/extrapolate.c dsp/kernels.c dsp/kernels_avx2.c dsp/kernels_neon.c dsp/lpc.c
+  dsp/match.c dsp/resampler.c dsp/room_noise.c dsp/signal.c dsp/stretch.c dsp/tape.c
+  playout/concealer.c playout/decision.c playout/delay_estimator.c playout/frame_slots.c
+  playout/frame_supply.c playout/intake.c playout/jitter_buffer.c playout/meter.c
+  playout/playout.c playout/profile.c playout/renderer.c playout/step.c playout/tally.c
+  receiver/config.c receiver/feedback.c receiver/framing.c receiver/ingress.c receiver/receiver.c
+  receiver/source.c receiver/stats.c
+  repair/coverage.c repair/history.c repair/nack.c repair/red.c
+  rtp/dtmf.c rtp/reception.c rtp/rtcp.c rtp/rtp.c rtp/timeline.c
+  sender/config.c sender/protection.c sender/reports.c sender/sender.c)
+
+tenuto_require(opus libopus-dev "")
+set(modules opus)
+if(TENUTO_WITH_SRTP)
+  tenuto_require(libsrtp2 libsrtp2-dev TENUTO_WITH_SRTP)
+  list(APPEND modules libsrtp2)
+  list(APPEND sources rtp/crypto.c)
+else()
+  list(APPEND sources rtp/crypto_none.c)
+endif()
+if(TENUTO_WITH_REED_SOLOMON)
+  tenuto_require(libisal libisal-dev TENUTO_WITH_REED_SOLOMON)
+  list(APPEND modules libisal)
+  list(APPEND sources repair/reed_solomon.c repair/rs_decoder.c)
+endif()
+if(TENUTO_WITH_G722)
+  tenuto_require(spandsp libspandsp-dev TENUTO_WITH_G722)
+  list(APPEND modules spandsp)
+  list(APPEND sources codec/wideband.c)
+endif()
+set(TENUTO_MODULES ${modules} PARENT_SCOPE)
+list(TRANSFORM modules PREPEND PkgConfig::TENUTO_ OUTPUT_VARIABLE dependencies)
+
+add_library(tenuto_objects OBJECT ${sources})
+tenuto_configure(tenuto_objects)
+target_link_libraries(tenuto_objects PRIVATE ${dependencies})
+
+foreach(kind shared static)
+  string(TOUPPER ${kind} library_type)
+  add_library(tenuto_${kind} ${library_type}
+    $<TARGET_OBJECTS:tenuto_objects> $<TARGET_OBJECTS:tenuto_pool>)
+  set_target_properties(tenuto_${kind} PROPERTIES OUTPUT_NAME tenuto LINKER_LANGUAGE C)
+  target_include_directories(tenuto_${kind} INTERFACE
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(tenuto_${kind} PRIVATE ${dependencies} m)
+endforeach()
+set_target_properties(tenuto_shared PROPERTIES
+  EXPORT_NAME tenuto VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+tenuto_bind_now(tenuto_shared)
+
+add_library(Tenuto::tenuto ALIAS tenuto_shared)
+add_library(Tenuto::tenuto_static ALIAS tenuto_static)

@@ -1,0 +1,172 @@
+#include "playout/concealer.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A guess is good for about a phoneme. After that it would be heard as a buzz, so it fades. */
+#define GUESS_HOLD MS(20)
+#define GUESS_FADE MS(240)
+/* The room's noise goes too in the end, since the call may be over. */
+#define NOISE_HOLD MS(2000)
+#define NOISE_FADE MS(1000)
+#define NOISE_LEARNING_INTERVAL MS(300)
+/* How far ordinary background lies above its quietest moments. */
+#define BACKGROUND_SPREAD 3.0F
+#define MERGE_OVERLAP MS(5)
+#define FADE_IN MS(2)
+/* A shift bends the rhythm, so it must gain this much similarity. */
+#define WORTH_A_SHIFT 0.3F
+
+void tn_concealer_init(concealer *self, bump_arena *arena, size_t channels, bool is_voice)
+{
+    *self = (concealer){.kind = FILL_SILENCE, .is_voice = is_voice};
+    self->forward.cycle = tn_arena_take(arena, MAX_CYCLE_FRAMES * channels * sizeof(float));
+}
+
+void tn_concealer_listen(concealer *self, const audio_tape *tape, size_t frames, float power,
+                         const speech_activity *activity)
+{
+    self->since_noise_learnt += duration_of(&tape->format, frames);
+    bool is_background = activity->quiet_for >= MS(30) && power < BACKGROUND_SPREAD * activity->background_power;
+    if (!is_background || self->since_noise_learnt < NOISE_LEARNING_INTERVAL)
+        return;
+    size_t window = frames_in(&tape->format, MS(20));
+    tn_room_noise_learn(&self->noise, &tape->format,
+                        tape_at_cursor(tape) - window * tape->format.channels, window);
+    self->noise.power = fminf(self->noise.power, BACKGROUND_SPREAD * activity->background_power);
+    self->since_noise_learnt = 0;
+}
+
+void tn_concealer_start(concealer *self, const audio_tape *tape, fill_kind kind)
+{
+    self->kind = kind;
+    self->elapsed = 0;
+    if (kind != FILL_EXTRAPOLATION && kind != FILL_NOISE_PAUSE)
+        return;
+    size_t history = frames_in(&tape->format, MS(TAPE_HISTORY_MS));
+    tn_extrapolator_start(&self->forward, &tape->format,
+                          tape_at_end(tape) - history * tape->format.channels, history, self->is_voice);
+}
+
+/* 1 until `hold`, then down to 0 over `fade`, gently at the end. */
+static float fading(ticks elapsed, ticks hold, ticks fade)
+{
+    float left = 1 - (float)clamp_i64(elapsed - hold, 0, fade) / (float)fade;
+    return left * left;
+}
+
+static float guess_gain(const concealer *self)
+{
+    switch (self->kind) {
+    case FILL_OPUS_PAUSE:
+        return 1;
+    case FILL_NOISE_PAUSE:
+        return fading(self->elapsed, 0, MS(10));
+    case FILL_SILENCE:
+        return 0;
+    default:
+        return fading(self->elapsed, GUESS_HOLD, GUESS_FADE);
+    }
+}
+
+static float noise_gain(const concealer *self)
+{
+    if (self->kind == FILL_SILENCE)
+        return 0;
+    float guess = guess_gain(self);
+    float rest = sqrtf(1 - guess * guess);
+    if (self->kind == FILL_NOISE_PAUSE)
+        return rest;
+    return rest * fading(self->elapsed, NOISE_HOLD, NOISE_FADE);
+}
+
+bool tn_concealer_has_faded(const concealer *self)
+{
+    return guess_gain(self) < 0.01F;
+}
+
+/* Fades the guess in `audio` and mixes in the room. */
+static void shape(concealer *self, const signal_format *format, float *audio, size_t frames)
+{
+    float first_guess = guess_gain(self);
+    float first_noise = noise_gain(self);
+    self->elapsed += duration_of(format, frames);
+    tn_signal_ramp(format, audio, frames, first_guess, guess_gain(self));
+    tn_room_noise_add(&self->noise, format, audio, frames, first_noise, noise_gain(self));
+}
+
+static void make_fill(concealer *self, const signal_format *format, audio_decoder *decoder,
+                      float *out, size_t frames)
+{
+    if (guess_gain(self) == 0)
+        memset(out, 0, frames * format->channels * sizeof(float));
+    else if (self->kind == FILL_OPUS_PAUSE)
+        tn_decoder_conceal(decoder, out, frames);
+    else
+        tn_extrapolator_run(&self->forward, format, out, frames);
+    shape(self, format, out, frames);
+}
+
+void tn_concealer_fill(concealer *self, audio_tape *tape, audio_decoder *decoder, size_t frames)
+{
+    make_fill(self, &tape->format, decoder, tn_tape_extend(tape, frames), frames);
+}
+
+/* Lets the guess run on for up to a period, if that brings it into phase with `audio`. */
+static void crossfade_in_phase(concealer *self, audio_tape *tape, float *audio, size_t overlap,
+                               float *scratch)
+{
+    const signal_format *format = &tape->format;
+    bool has_faded = tn_concealer_has_faded(self);
+    size_t room = frames_in(format, MS(CONCEALER_SCRATCH_MS)) - overlap;
+    size_t reach = has_faded || self->forward.periodic < 1 ? 0 : min_size(self->forward.period, room);
+    make_fill(self, format, NULL, scratch, reach + overlap);
+    /* Out of silence there is no level to make up, and the word should fade in evenly. */
+    signal_match match = {0, has_faded ? 1 : tn_signal_similarity(format, audio, scratch, overlap)};
+    if (reach > 0) {
+        signal_match shifted = tn_match_find(format, audio, overlap, scratch, reach);
+        if (shifted.similarity > match.similarity + WORTH_A_SHIFT)
+            match = shifted;
+    }
+    size_t run_on = match.offset * format->channels;
+    memcpy(tn_tape_extend(tape, match.offset), scratch, run_on * sizeof(float));
+    tn_signal_crossfade(format, audio, scratch + run_on, audio, overlap, match.similarity);
+}
+
+void tn_concealer_merge(concealer *self, audio_tape *tape, float *audio, size_t frames,
+                        bool from_opus, float *scratch)
+{
+    const signal_format *format = &tape->format;
+    if (self->kind == FILL_NONE || (self->kind == FILL_OPUS_PAUSE && !from_opus))
+        tn_concealer_start(self, tape, FILL_EXTRAPOLATION);
+    /* Opus goes on from its own noise without a seam. */
+    if (self->kind == FILL_SILENCE)
+        tn_signal_ramp(format, audio, min_size(frames, frames_in(format, FADE_IN)), 0, 1);
+    else if (self->kind != FILL_OPUS_PAUSE)
+        crossfade_in_phase(self, tape, audio, min_size(frames, frames_in(format, MERGE_OVERLAP)), scratch);
+    self->kind = FILL_NONE;
+}
+
+static void extrapolate_backwards(const signal_format *format, float *audio, size_t frames,
+                                  float *out, size_t out_frames)
+{
+    float cycle[MAX_CYCLE_FRAMES * MAX_CHANNELS];
+    extrapolator backward = {.cycle = cycle, .seed = 1};
+    tn_signal_reverse(format, audio, frames);
+    tn_extrapolator_start(&backward, format, audio, frames, false);
+    tn_signal_reverse(format, audio, frames);
+    tn_extrapolator_run(&backward, format, out, out_frames);
+    tn_signal_reverse(format, out, out_frames);
+}
+
+void tn_concealer_bridge(concealer *self, audio_tape *tape, size_t gap_frames, float *audio,
+                         size_t frames, float *scratch)
+{
+    const signal_format *format = &tape->format;
+    float *gap = tn_tape_extend(tape, gap_frames);
+    make_fill(self, format, NULL, gap, gap_frames);
+    extrapolate_backwards(format, audio, frames, scratch, gap_frames);
+    tn_signal_crossfade(format, gap, gap, scratch, gap_frames,
+                        tn_signal_similarity(format, gap, scratch, gap_frames));
+    self->kind = FILL_NONE;
+}

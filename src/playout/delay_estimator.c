@@ -1,0 +1,154 @@
+#include "playout/delay_estimator.h"
+
+#include <string.h>
+
+/* The lowest transit flips between neighbouring pulls, which must not move the baseline. */
+#define BASELINE_SLACK MS(10)
+/* Until the network has shown itself. */
+#define OPENING_MARGIN MS(20)
+
+/* What is left of a block's weight one block later: a time constant of 10 s. */
+#define MEMORY 0.98F
+
+/* Costs, in milliseconds of stall. Any interruption is heard, however short, and a millisecond of
+ * audio that is never played is worse than one played late. */
+#define INTERRUPTION_COST 15.0F
+#define MISSING_AUDIO_COST 2.5F
+
+enum { FASTEST_BLOCKS = 5 };
+
+static size_t steps_in(ticks lateness)
+{
+    ticks step = MS(MARGIN_STEP_MS);
+    /* Pulls of odd sizes leave a sample or two of rounding, which is not lateness. */
+    return (size_t)clamp_i64((lateness + step - MS(0.25)) / step, 0, MARGIN_STEPS);
+}
+
+void tn_estimator_init(delay_estimator *self, const playout_profile *profile)
+{
+    memset(self, 0, sizeof *self);
+    self->profile = *profile;
+    self->margin = max_i64(OPENING_MARGIN, profile->least_margin);
+}
+
+void tn_estimator_rebase(delay_estimator *self)
+{
+    self->recent_count = 0;
+    self->open_for = 0;
+}
+
+/* A spike is a rise that falls back. One that stays is a new route or a sender that paused, and
+ * more buffer would not have helped. So recent blocks are measured again as their future shows. */
+static void measure_recent_spikes(delay_estimator *self)
+{
+    ticks low_since = self->recent[0].low;
+    self->spike_steps[0] = 0;
+    for (size_t age = 1; age < self->recent_count; age++) {
+        const transit_block *block = &self->recent[age];
+        ticks base = max_i64(block->baseline, low_since - BASELINE_SLACK);
+        self->spike_steps[age] = block->rose ? (uint8_t)steps_in(block->peak - base) : 0;
+        low_since = min_i64(low_since, block->low);
+    }
+}
+
+/* Walks down from the largest margin, adding up what each step less would have let through. */
+static ticks cheapest_margin(const delay_estimator *self)
+{
+    float spikes[MARGIN_STEPS + 1] = {0};
+    float weight = 1;
+    for (size_t age = 0; age < REMEMBERED_BLOCKS; age++) {
+        spikes[self->spike_steps[age]] += weight;
+        weight *= MEMORY;
+    }
+    /* Early in a call the memory is part empty, and what it holds stands for more. */
+    float missing_cost = MISSING_AUDIO_COST / (0.1F + 0.9F * self->memory_filled);
+    float spikes_above = 0;
+    float cost = 0;
+    float least_cost = 0;
+    size_t best = MARGIN_STEPS;
+    for (size_t step = MARGIN_STEPS; step > 0; step--) {
+        spikes_above += spikes[step];
+        cost += spikes[step] * INTERRUPTION_COST + self->straggler_ms[step] * missing_cost +
+                (spikes_above - self->profile.delay_price) * MARGIN_STEP_MS;
+        if (cost < least_cost) {
+            least_cost = cost;
+            best = step - 1;
+        }
+    }
+    return MS((ticks)best * MARGIN_STEP_MS);
+}
+
+static void follow_baseline(delay_estimator *self)
+{
+    ticks low = self->recent[0].low;
+    self->fastest = self->recent[0].fastest;
+    for (size_t age = 1; age < self->recent_count; age++) {
+        low = min_i64(low, self->recent[age].low);
+        if (age < FASTEST_BLOCKS)
+            self->fastest = min_i64(self->fastest, self->recent[age].fastest);
+    }
+    self->baseline = clamp_i64(self->baseline, low - BASELINE_SLACK, low);
+}
+
+static void close_block(delay_estimator *self)
+{
+    follow_baseline(self);
+    transit_block *block = &self->recent[0];
+    block->baseline = self->baseline;
+    block->rose = self->recent_count == 1 || block->peak > self->recent[1].low;
+    memmove(self->spike_steps + 1, self->spike_steps, REMEMBERED_BLOCKS - 1);
+    measure_recent_spikes(self);
+    ticks least = self->recent_count < RECENT_BLOCKS ? OPENING_MARGIN : 0;
+    self->margin = max_i64(cheapest_margin(self), max_i64(least, self->profile.least_margin));
+    self->memory_filled = 1 - (1 - self->memory_filled) * MEMORY;
+    /* Subtracting a trifle brings old entries to zero, short of the slow subnormal numbers. */
+    for (size_t step = 0; step <= MARGIN_STEPS; step++) {
+        float faded = self->straggler_ms[step] * MEMORY - 1e-6F;
+        self->straggler_ms[step] = faded > 0 ? faded : 0;
+    }
+}
+
+static void open_block(delay_estimator *self, ticks transit, ticks arrival)
+{
+    if (self->recent_count == 0) {
+        self->baseline = transit;
+        self->fastest = arrival;
+    } else {
+        close_block(self);
+    }
+    memmove(self->recent + 1, self->recent, RECENT_BLOCKS * sizeof *self->recent);
+    self->recent_count = min_size(self->recent_count + 1, RECENT_BLOCKS + 1);
+    self->recent[0] = (transit_block){.peak = transit, .low = transit, .fastest = arrival};
+    self->open_for = 0;
+}
+
+void tn_estimator_add_packet(delay_estimator *self, ticks transit, ticks waited, ticks duration)
+{
+    ticks arrival = transit - waited;
+    if (self->recent_count == 0 || self->open_for >= MS(ESTIMATOR_BLOCK_MS))
+        open_block(self, transit, arrival);
+    transit_block *block = &self->recent[0];
+    block->peak = max_i64(block->peak, transit);
+    block->low = min_i64(block->low, transit);
+    block->fastest = min_i64(block->fastest, arrival);
+    self->open_for += duration;
+    self->baseline = min_i64(self->baseline, transit);
+    self->fastest = min_i64(self->fastest, arrival);
+}
+
+void tn_estimator_add_straggler(delay_estimator *self, ticks transit, ticks duration)
+{
+    size_t step = steps_in(transit - self->baseline);
+    /* No margin that we would choose saves the very latest, so they must not argue for one. */
+    if (step < MARGIN_STEPS)
+        self->straggler_ms[step] += (float)ticks_to_ms(duration);
+}
+
+ticks tn_estimator_target(const delay_estimator *self)
+{
+    /* Whatever the long view says, stay above a rise that has not fallen back. */
+    ticks now = self->recent[0].low;
+    if (self->recent_count > 1)
+        now = min_i64(now, self->recent[1].low);
+    return max_i64(self->baseline + self->margin, now);
+}

@@ -1,0 +1,40 @@
+/* The audio side's stock of coded frames: takes them from the ring, shows them to the estimator,
+ * keeps them within the maximum delay, and gives their slots back. */
+#ifndef PLAYOUT_INTAKE_H
+#define PLAYOUT_INTAKE_H
+
+#include "codec/payload.h"
+#include "playout/delay_estimator.h"
+#include "playout/frame_supply.h"
+#include "playout/jitter_buffer.h"
+#include "playout/meter.h"
+
+typedef struct {
+    frame_supply *supply;
+    playout_meter *meter;
+    const payload_table *payloads;
+    jitter_buffer buffer;
+    delay_estimator estimator;
+    uint8_t flush_count;
+    ticks newest_end;
+
+    /* Of the pull in progress. */
+    int64_t now_us;
+    ticks clock;
+    ticks pull_length;
+} frame_intake;
+
+/* Takes in what has arrived. Frames that end by `played_until` are late. */
+void tn_intake_collect(frame_intake *self, ticks played_until);
+
+/* Drops the least that lets no frame wait over `limit`, given that playout has reached `position`
+ * with `ahead` still to play: gaps first, then quiet frames, then the oldest. */
+void tn_intake_enforce_limit(frame_intake *self, ticks limit, ticks position, ticks ahead);
+
+/* Discards what is here, and what is yet to be collected from before flush number `count`. */
+void tn_intake_flush(frame_intake *self, uint8_t count);
+
+/* Records what became of a frame that is out of the buffer, and gives its slot back. */
+void tn_intake_finish(frame_intake *self, queued_frame *frame, tenuto_fate fate);
+
+#endif
