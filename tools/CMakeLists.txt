@@ -1,0 +1,64 @@
+tenuto_require(sndfile libsndfile1-dev TENUTO_BUILD_TOOL)
+tenuto_require(libpcap libpcap-dev TENUTO_BUILD_TOOL)
+tenuto_require(speexdsp libspeexdsp-dev TENUTO_BUILD_TOOL)
+tenuto_require(portaudio-2.0 portaudio19-dev TENUTO_BUILD_TOOL)
+find_package(Threads REQUIRED)
+
+# Turns a text file into a C string, so that the report's style and script stay ordinary files.
+function(embed_text name file)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(READ ${file} hex HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  file(CONFIGURE OUTPUT ${name}.c CONTENT "const char ${name}[] = {${bytes}0};\n")
+endfunction()
+embed_text(REPORT_STYLE report/page.css)
+embed_text(REPORT_SCRIPT report/page.js)
+
+# Everything but main, so that the tests and the fuzzers can link it.
+add_library(tenuto_tool_parts STATIC
+  bench/launch.c bench/players.c bench/recorded_call.c bench/results.c bench/timing.c
+  bench/whole_receiver.c
+  call/call.c call/loopback.c call/real_time.c call/run.c call/summary.c
+  capture/capture_reader.c capture/capture_writer.c capture/fragments.c capture/identify.c
+  capture/layers.c capture/stream_choice.c capture/stream_clues.c capture/survey.c
+  cli/help.c cli/json.c cli/messages.c cli/option_table.c cli/options.c cli/settings.c
+  commands/bench.c commands/devices.c commands/receive.c commands/relay.c commands/replay.c
+  commands/send.c commands/simulate.c
+  io/audio_reader.c io/endpoint.c io/output_file.c io/sample_queue.c io/sound_card.c io/system.c
+  io/text_file.c io/udp.c io/wav_writer.c
+  report/clip.c report/journal.c report/naive_receiver.c report/plots.c report/report.c
+  sdp/base64.c sdp/sdp_parse.c sdp/sdp_write.c sdp/srtp_secret.c sdp/stream_description.c
+  ${CMAKE_CURRENT_BINARY_DIR}/REPORT_STYLE.c ${CMAKE_CURRENT_BINARY_DIR}/REPORT_SCRIPT.c)
+tenuto_configure(tenuto_tool_parts)
+target_include_directories(tenuto_tool_parts PUBLIC .)
+target_compile_definitions(tenuto_tool_parts PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
+file(RELATIVE_PATH workers_from_tool
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/tenuto)
+target_compile_definitions(tenuto_tool_parts PRIVATE
+  TENUTO_WORKERS_FROM_TOOL="${workers_from_tool}")
+target_link_libraries(tenuto_tool_parts PUBLIC
+  tenuto_netsim tenuto_static Threads::Threads m PkgConfig::TENUTO_opus PkgConfig::TENUTO_sndfile
+  PkgConfig::TENUTO_libpcap PkgConfig::TENUTO_speexdsp PkgConfig::TENUTO_portaudio-2.0)
+
+add_executable(tenuto_tool main.c)
+tenuto_configure(tenuto_tool)
+tenuto_bind_now(tenuto_tool)
+target_link_libraries(tenuto_tool PRIVATE tenuto_tool_parts)
+set_target_properties(tenuto_tool PROPERTIES
+  OUTPUT_NAME tenuto RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# An object named to the linker is used in place of the static library's, which is the whole seam
+# between the pooled packet path and the one that calls malloc.
+add_library(tenuto_bench_worker OBJECT bench/allocation.c bench/packet_path.c bench/worker.c)
+tenuto_configure(tenuto_bench_worker)
+target_link_libraries(tenuto_bench_worker PUBLIC tenuto_tool_parts ${CMAKE_DL_LIBS})
+add_executable(tenuto-bench-pool)
+add_executable(tenuto-bench-malloc bench/malloc_slots.c)
+foreach(worker tenuto-bench-pool tenuto-bench-malloc)
+  tenuto_configure(${worker})
+  tenuto_bind_now(${worker})
+  target_link_libraries(${worker} PRIVATE tenuto_bench_worker)
+  target_link_options(${worker} PRIVATE LINKER:--wrap=malloc)
+  set_target_properties(${worker} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  add_dependencies(tenuto_tool ${worker})
+endforeach()

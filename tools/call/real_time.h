@@ -1,0 +1,19 @@
+/* Runs a call on three threads, as an embedder would. The network thread drives the feed. The audio
+ * thread, PortAudio's or our own, only pulls. The main thread writes files and the status line. */
+#ifndef CALL_REAL_TIME_H
+#define CALL_REAL_TIME_H
+
+#include "call/call.h"
+
+/* 10 ms of 48 kHz stereo. */
+enum { MAX_PULL_SAMPLES = 960 };
+
+void call_run_in_real_time(call *call, call_feed *feed);
+
+/* Any thread. */
+static inline size_t call_frames_buffered(const call *call)
+{
+    return (size_t)(call_stats(call).buffered_ms * call->rate_hz / 1000 + 0.001);
+}
+
+#endif

@@ -1,0 +1,20 @@
+/* Lists a capture's streams, chooses the flow to play, and explains why one cannot be played. */
+#ifndef CAPTURE_STREAM_CHOICE_H
+#define CAPTURE_STREAM_CHOICE_H
+
+#include "capture/identify.h"
+#include "cli/options.h"
+
+/* Prints a table, or JSON. */
+void streams_list(const capture_survey *survey, const stream_description *given, bool as_json);
+
+/* By --ssrc or --stream, or else the longest audio stream. Fails with a message. */
+const surveyed_stream *streams_choose(const capture_survey *survey, const options *options,
+                                      const stream_description *given, const char *capture_name);
+
+/* Completes `description` for every stream on the chosen one's flow. Fails with a message if what
+ * would come out is not audio. */
+void streams_prepare(const capture_survey *survey, const surveyed_stream *chosen,
+                     const options *options, capture_reader *reader, stream_description *description);
+
+#endif

@@ -1,0 +1,35 @@
+/* Turns groups of options into what the library and netsim take. Each fails on a bad value. */
+#ifndef CLI_SETTINGS_H
+#define CLI_SETTINGS_H
+
+#include "cli/options.h"
+#include "netsim/model.h"
+#include "sdp/stream_description.h"
+
+/* What the tool's own sender uses, and so what it assumes when nothing says otherwise. */
+enum { TYPE_RED = 63, TYPE_L16 = 96, TYPE_DTMF = 101, TYPE_OPUS = 111, TYPE_RTX = 112 };
+enum { TYPE_REED_SOLOMON = 120 };
+
+/* `trace` receives the file that `conditions` points to, for the caller to free. */
+void settings_network(const options *options, netsim_conditions *conditions, netsim_trace *trace);
+
+static inline uint64_t settings_seed(const options *options)
+{
+    return (uint64_t)number_or(options->seed, 1);
+}
+
+/* For a source of this rate and channel count. Fills `stream` too, whose key `config` points to. */
+void settings_sender(const options *options, uint32_t source_hz, uint32_t source_channels,
+                     tenuto_sender_config *config, stream_description *stream);
+
+/* What --sdp, --pt, --nack and the key options say. */
+void settings_stream(const options *options, stream_description *stream);
+
+/* Adds the usual meaning of each payload type that `stream` leaves open. */
+void settings_add_usual_payloads(stream_description *stream);
+
+/* `config` points into `stream`. */
+void settings_receiver(const options *options, const stream_description *stream,
+                       tenuto_config *config);
+
+#endif

@@ -1,0 +1,25 @@
+/* Writes 16-bit WAV. */
+#ifndef IO_WAV_WRITER_H
+#define IO_WAV_WRITER_H
+
+#include "io/output_file.h"
+
+#include <sndfile.h>
+#include <stdint.h>
+
+typedef struct {
+    output_file *file;
+    SNDFILE *sound;
+    size_t channels;
+    uint64_t bytes;
+} wav_writer;
+
+void wav_writer_open(wav_writer *wav, const char *path, uint32_t rate_hz, uint32_t channels);
+
+/* Returns false, with a message, once the disk or the format is full. What was written stays
+ * valid. */
+bool wav_writer_write(wav_writer *wav, const float *samples, size_t frames);
+
+void wav_writer_finish(wav_writer *wav);
+
+#endif

@@ -1,0 +1,58 @@
+#include "report/clip.h"
+
+#include "cli/messages.h"
+#include "codec/pcm.h"
+#include "sdp/base64.h"
+#include "util/ticks.h"
+
+#include <sndfile.h>
+
+/* High enough that the codec does not hide, or add to, what the network did. */
+#define VORBIS_QUALITY 0.4
+
+void clip_init(audio_clip *clip, uint32_t rate_hz, size_t channels)
+{
+    *clip = (audio_clip){.rate_hz = rate_hz, .channels = channels};
+}
+
+void clip_add(audio_clip *clip, const float *samples, size_t frames)
+{
+    frames = min_size(frames, (size_t)CLIP_MAX_SECONDS * clip->rate_hz - clip->frames);
+    size_t used = clip->frames * clip->channels;
+    size_t count = frames * clip->channels;
+    clip->samples = reserve(clip->samples, &clip->capacity, used + count, sizeof *clip->samples);
+    for (size_t i = 0; i < count; i++)
+        clip->samples[used + i] = sample_to_s16(samples ? samples[i] : 0);
+    clip->frames += frames;
+}
+
+static void encode(const audio_clip *clip, FILE *ogg)
+{
+    enum { PIECE_FRAMES = 4096 };
+    SF_INFO info = {.samplerate = (int)clip->rate_hz,
+                    .channels = (int)clip->channels,
+                    .format = SF_FORMAT_OGG | SF_FORMAT_VORBIS};
+    SNDFILE *sound = ogg ? sf_open_fd(fileno(ogg), SFM_WRITE, &info, SF_FALSE) : NULL;
+    if (!sound)
+        fail("cannot encode the report's audio in a temporary file: %s", sf_strerror(NULL));
+    double quality = VORBIS_QUALITY;
+    sf_command(sound, SFC_SET_VBR_ENCODING_QUALITY, &quality, sizeof quality);
+    /* In pieces, since libvorbis takes stack in proportion. */
+    for (size_t done = 0; done < clip->frames; done += PIECE_FRAMES)
+        sf_writef_short(sound, clip->samples + done * clip->channels,
+                        (sf_count_t)min_size(PIECE_FRAMES, clip->frames - done));
+    sf_close(sound);
+}
+
+void clip_print_url(FILE *to, const audio_clip *clip)
+{
+    FILE *ogg = tmpfile();
+    encode(clip, ogg);
+    rewind(ogg);
+    fputs("data:audio/ogg;base64,", to);
+    uint8_t bytes[3 * 4096];
+    size_t size = 0;
+    while ((size = fread(bytes, 1, sizeof bytes, ogg)) > 0)
+        base64_print(to, (byte_span){bytes, size});
+    fclose(ogg);
+}

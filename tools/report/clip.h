@@ -1,0 +1,27 @@
+/* The opening of a call's audio, kept to go into the page. */
+#ifndef REPORT_CLIP_H
+#define REPORT_CLIP_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+/* Longer clips would make the page slow to write and to open. */
+enum { CLIP_MAX_SECONDS = 300 };
+
+typedef struct {
+    uint32_t rate_hz; /* 0 for no clip. */
+    size_t channels;
+    int16_t *samples;
+    size_t frames;
+    size_t capacity;
+} audio_clip;
+
+void clip_init(audio_clip *clip, uint32_t rate_hz, size_t channels);
+
+/* Keeps what fits. NULL adds silence. */
+void clip_add(audio_clip *clip, const float *samples, size_t frames);
+
+/* Writes it as a data: URL of Ogg Vorbis. */
+void clip_print_url(FILE *to, const audio_clip *clip);
+
+#endif

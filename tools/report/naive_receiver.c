@@ -1,0 +1,113 @@
+#include "report/naive_receiver.h"
+
+#include "cli/messages.h"
+#include "codec/decoder.h"
+#include "dsp/signal.h"
+#include "repair/red.h"
+#include "rtp/rtp.h"
+
+#include <stdlib.h>
+
+void naive_receiver_init(naive_receiver *self, const stream_description *stream,
+                         const tenuto_sender_config *sender)
+{
+    *self = (naive_receiver){.sender = *sender};
+    tn_payload_table_init(&self->payloads, stream->payloads, stream->payload_count);
+    tn_crypto_open(&self->crypto, sender->srtp_suite, sender->srtp_key, sender->srtp_key, 0);
+}
+
+static bool read_primary(naive_receiver *self, uint8_t *bytes, size_t size, rtp_packet *packet)
+{
+    if (crypto_is_active(&self->crypto) &&
+        tn_crypto_unprotect(&self->crypto, bytes, &size, false) != CRYPTO_OK)
+        return false;
+    if (!tn_rtp_parse((byte_span){bytes, size}, packet) || packet->ssrc != self->sender.ssrc)
+        return false;
+    if (self->sender.red_depth == 0)
+        return true;
+    red_block blocks[RED_MAX_DEPTH + 1];
+    size_t count = tn_red_parse(packet->payload, blocks);
+    if (count > 0)
+        packet->payload = blocks[count - 1].payload;
+    return count > 0;
+}
+
+void naive_receiver_push(naive_receiver *self, byte_span datagram, int64_t now_us)
+{
+    if (now_us > CLIP_MAX_SECONDS * INT64_C(1000000) || tn_datagram_kind(datagram) != DATAGRAM_RTP)
+        return;
+    self->bytes = reserve(self->bytes, &self->byte_capacity, self->byte_count + datagram.size, 1);
+    uint8_t *copy = memcpy(self->bytes + self->byte_count, datagram.data, datagram.size);
+    rtp_packet packet;
+    if (!read_primary(self, copy, datagram.size, &packet))
+        return;
+    self->byte_count += align_up(datagram.size, sizeof(uint32_t));
+    self->packets = reserve(self->packets, &self->packet_capacity, self->packet_count + 1, sizeof *self->packets);
+    self->packets[self->packet_count++] =
+        (naive_packet){packet.timestamp - self->sender.first_timestamp, now_us,
+                       (size_t)(packet.payload.data - self->bytes), packet.payload.size};
+}
+
+static int compare_packets(const void *left, const void *right)
+{
+    const naive_packet *a = left;
+    const naive_packet *b = right;
+    int64_t difference = a->start != b->start ? a->start - b->start : a->arrival_us - b->arrival_us;
+    return (difference > 0) - (difference < 0);
+}
+
+static int64_t transit_us(const naive_receiver *self, const naive_packet *packet)
+{
+    return packet->arrival_us - ticks_to_us(packet->start * self->payloads.formats[0].clock_ticks);
+}
+
+static void decode_packet(const naive_receiver *self, const naive_packet *packet,
+                          audio_decoder *decoder, audio_clip *clip)
+{
+    const payload_format *format = &self->payloads.formats[0];
+    coded_frame frames[MAX_FRAMES_PER_PAYLOAD];
+    byte_span payload = {self->bytes + packet->offset, packet->size};
+    size_t count = tn_payload_split(format, payload, frames);
+    ticks duration = 0;
+    for (size_t i = 0; i < count; i++)
+        duration += frames[i].duration;
+    static float samples[120 * MAX_FRAMES_PER_MS * MAX_CHANNELS];
+    size_t length = (size_t)(duration * clip->rate_hz / TICKS_PER_SECOND);
+    tn_decoder_decode(decoder, format, payload, samples, length);
+    clip_add(clip, samples, length);
+}
+
+static void play(const naive_receiver *self, int64_t delay_us, audio_clip *clip)
+{
+    enum { DECODER_BYTES = 1 << 16 };
+    void *memory = allocate(DECODER_BYTES, 1);
+    bump_arena arena;
+    tn_arena_init(&arena, memory, DECODER_BYTES);
+    audio_decoder decoder;
+    tn_decoder_init(&decoder, &arena, &self->payloads, clip->rate_hz, clip->channels);
+    for (size_t i = 0; i < self->packet_count; i++) {
+        const naive_packet *packet = &self->packets[i];
+        ticks start = packet->start * self->payloads.formats[0].clock_ticks;
+        size_t due = (size_t)(start * clip->rate_hz / TICKS_PER_SECOND + delay_us * clip->rate_hz / 1000000);
+        if (transit_us(self, packet) > delay_us || due < clip->frames)
+            continue;
+        clip_add(clip, NULL, due - clip->frames);
+        decode_packet(self, packet, &decoder, clip);
+    }
+    free(memory);
+}
+
+void naive_receiver_finish(naive_receiver *self, journal *journal)
+{
+    clip_init(&journal->naive, self->sender.sample_rate_hz, self->sender.channels);
+    if (self->packet_count > 0) {
+        qsort(self->packets, self->packet_count, sizeof *self->packets, compare_packets);
+        int64_t fastest_us = INT64_MAX;
+        for (size_t i = 0; i < self->packet_count; i++)
+            fastest_us = min_i64(fastest_us, transit_us(self, &self->packets[i]));
+        play(self, max_i64(fastest_us, 0) + (int64_t)(1000 * journal_mean_delay_ms(journal)), &journal->naive);
+    }
+    tn_crypto_close(&self->crypto);
+    free(self->packets);
+    free(self->bytes);
+}
