@@ -12,10 +12,10 @@ typedef struct {
     double loss_percent;
     double burst_packets; /* The mean run of losses (Gilbert-Elliott). 0 makes them independent. */
     double duplicate_percent;
-    double reorder_percent; /* Held back by 20 to 60 ms, while the rest go on. */
-    double stall_ms;        /* The mean time for which nothing gets through, then all at once. */
-    double stall_every_s;   /* The mean time between stalls. */
-    double drift_ppm;       /* How fast the sender's clock runs. */
+    double reorder_percent;    /* Held back by 20 to 60 ms, while the rest go on. */
+    double stall_ms;           /* The mean time for which nothing gets through, then all at once. */
+    double stall_every_s;      /* The mean time between stalls. */
+    double drift_ppm;          /* How fast the sender's clock runs. */
     const netsim_trace *trace; /* Adds to the rest, and repeats. May be NULL. */
 } netsim_conditions;
 

@@ -28,7 +28,8 @@ size_t tn_size_classes_high_water(const size_classes *classes);
 static inline void *tn_size_classes_take(size_classes *classes, size_t bytes, uint8_t *class_index)
 {
     for (size_t i = 0; i < classes->count; i++) {
-        void *slot = bytes <= classes->pools[i].slot_bytes ? tn_pool_take(&classes->pools[i]) : NULL;
+        void *slot =
+            bytes <= classes->pools[i].slot_bytes ? tn_pool_take(&classes->pools[i]) : NULL;
         if (slot) {
             *class_index = (uint8_t)i;
             return slot;

@@ -48,8 +48,8 @@ void tn_decoder_reset(audio_decoder *decoder)
 
 static void run_opus(audio_decoder *decoder, byte_span coded, float *out, size_t frames, int fec)
 {
-    int made = opus_decode_float(decoder->opus, coded.data, (opus_int32)coded.size, out,
-                                 (int)frames, fec);
+    int made =
+        opus_decode_float(decoder->opus, coded.data, (opus_int32)coded.size, out, (int)frames, fec);
     if (made != (int)frames)
         memset(out, 0, frames * decoder->channels * sizeof(float));
 }

@@ -2,8 +2,9 @@
 
 #include <math.h>
 
-/* No voice holds its pitch, and a cycle repeated exactly is heard as a machine's buzz. So the period
- * grows by 2 % every 10 ms, up to a limit. Only a tone is steadier than STEADY_SIMILARITY. */
+/* No voice holds its pitch, and a cycle repeated exactly is heard as a machine's buzz. So the
+ * period grows by 2 % every 10 ms, up to a limit. Only a tone is steadier than STEADY_SIMILARITY.
+ */
 #define GLIDE_PER_SECOND 2.0F
 #define MAX_STRETCH 0.5F
 #define STEADY_SIMILARITY 0.998F

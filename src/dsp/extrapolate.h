@@ -14,9 +14,9 @@ typedef struct {
     float *cycle; /* The owner's MAX_CYCLE_FRAMES frames: one period of LPC residual. */
     size_t period;
     float phase;
-    float stretch; /* Of the period, so far. */
-    float glide;   /* What each frame adds to `stretch`. */
-    float periodic;      /* The amplitude of the cycle in the excitation; noise makes up the rest. */
+    float stretch;  /* Of the period, so far. */
+    float glide;    /* What each frame adds to `stretch`. */
+    float periodic; /* The amplitude of the cycle in the excitation; noise makes up the rest. */
     float power_ceiling; /* A guess is never louder than what it continues. */
     float gain;
     uint32_t seed;

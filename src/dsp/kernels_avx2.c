@@ -56,7 +56,8 @@ AVX2 static void copy_clipped(float *to, const float *from, size_t count)
     const __m256 low = _mm256_set1_ps(-1.0F);
     size_t i = 0;
     for (; i + LANES <= count; i += LANES)
-        _mm256_storeu_ps(to + i, _mm256_max_ps(_mm256_min_ps(_mm256_loadu_ps(from + i), high), low));
+        _mm256_storeu_ps(to + i,
+                         _mm256_max_ps(_mm256_min_ps(_mm256_loadu_ps(from + i), high), low));
     for (; i < count; i++)
         to[i] = clip_sample(from[i]);
 }

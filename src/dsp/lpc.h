@@ -13,7 +13,8 @@ typedef struct {
     float residual_share;    /* The part of the signal's power that the filter cannot predict. */
 } lpc_filter;
 
-/* Fits the filter to one channel: `audio` points at that channel's first sample. Clears `memory`. */
+/* Fits the filter to one channel: `audio` points at that channel's first sample. Clears `memory`.
+ */
 void tn_lpc_analyse(lpc_filter *filter, const signal_format *format, const float *audio,
                     size_t frames);
 

@@ -27,7 +27,8 @@ void tn_concealer_listen(concealer *self, const audio_tape *tape, size_t frames,
                          const speech_activity *activity)
 {
     self->since_noise_learnt += duration_of(&tape->format, frames);
-    bool is_background = activity->quiet_for >= MS(30) && power < BACKGROUND_SPREAD * activity->background_power;
+    bool is_background =
+        activity->quiet_for >= MS(30) && power < BACKGROUND_SPREAD * activity->background_power;
     if (!is_background || self->since_noise_learnt < NOISE_LEARNING_INTERVAL)
         return;
     size_t window = frames_in(&tape->format, MS(20));
@@ -45,7 +46,8 @@ void tn_concealer_start(concealer *self, const audio_tape *tape, fill_kind kind)
         return;
     size_t history = frames_in(&tape->format, MS(TAPE_HISTORY_MS));
     tn_extrapolator_start(&self->forward, &tape->format,
-                          tape_at_end(tape) - history * tape->format.channels, history, self->is_voice);
+                          tape_at_end(tape) - history * tape->format.channels, history,
+                          self->is_voice);
 }
 
 /* 1 until `hold`, then down to 0 over `fade`, gently at the end. */
@@ -119,7 +121,8 @@ static void crossfade_in_phase(concealer *self, audio_tape *tape, float *audio, 
     const signal_format *format = &tape->format;
     bool has_faded = tn_concealer_has_faded(self);
     size_t room = frames_in(format, MS(CONCEALER_SCRATCH_MS)) - overlap;
-    size_t reach = has_faded || self->forward.periodic < 1 ? 0 : min_size(self->forward.period, room);
+    size_t reach =
+        has_faded || self->forward.periodic < 1 ? 0 : min_size(self->forward.period, room);
     make_fill(self, format, NULL, scratch, reach + overlap);
     /* Out of silence there is no level to make up, and the word should fade in evenly. */
     signal_match match = {0, has_faded ? 1 : tn_signal_similarity(format, audio, scratch, overlap)};
@@ -143,7 +146,8 @@ void tn_concealer_merge(concealer *self, audio_tape *tape, float *audio, size_t 
     if (self->kind == FILL_SILENCE)
         tn_signal_ramp(format, audio, min_size(frames, frames_in(format, FADE_IN)), 0, 1);
     else if (self->kind != FILL_OPUS_PAUSE)
-        crossfade_in_phase(self, tape, audio, min_size(frames, frames_in(format, MERGE_OVERLAP)), scratch);
+        crossfade_in_phase(self, tape, audio, min_size(frames, frames_in(format, MERGE_OVERLAP)),
+                           scratch);
     self->kind = FILL_NONE;
 }
 

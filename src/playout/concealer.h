@@ -40,7 +40,7 @@ void tn_concealer_start(concealer *self, const audio_tape *tape, fill_kind kind)
 /* Whether all that is left is noise or silence. */
 bool tn_concealer_has_faded(const concealer *self);
 
-/* Adds `frames` frames, at most 20 ms, to a tape with nothing ahead. */
+/* Adds `frames` frames, at most 20 ms, to the end of the tape. */
 void tn_concealer_fill(concealer *self, audio_tape *tape, audio_decoder *decoder, size_t frames);
 
 /* Ends the gap: blends the start of `audio`, which the caller then adds to the tape. `from_opus`

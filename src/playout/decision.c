@@ -64,7 +64,8 @@ static stretch_order use_pause(const playout_profile *profile, const stretch_sna
     if (now->quiet_ahead <= PAUSE_OVERLAP || now->quiet_for + now->quiet_ahead < MIN_PAUSE)
         return NO_STRETCH;
     if (is_too_long(profile, now))
-        return (stretch_order){STRETCH_SHORTEN_PAUSE, min_i64(now->excess, now->quiet_ahead - PAUSE_OVERLAP), 0};
+        return (stretch_order){STRETCH_SHORTEN_PAUSE,
+                               min_i64(now->excess, now->quiet_ahead - PAUSE_OVERLAP), 0};
     if (is_too_short(profile, now))
         return (stretch_order){STRETCH_LENGTHEN_PAUSE, min_i64(-now->excess, MS(10)), 0};
     return NO_STRETCH;

@@ -17,7 +17,7 @@ ticks tn_decide_wait(const playout_profile *profile, const gap_snapshot *now);
 
 /* There is decoded audio to play. */
 typedef struct {
-    ticks excess;         /* The delay less the target. */
+    ticks excess; /* The delay less the target. */
     ticks quiet_for;
     ticks splice_debt; /* What the splice rate has asked for and not yet had. */
     ticks quiet_ahead; /* Measured only if tn_decide_needs_lookahead says so. */

@@ -28,7 +28,14 @@ void tn_estimator_init(delay_estimator *self, const playout_profile *profile)
 {
     memset(self, 0, sizeof *self);
     self->profile = *profile;
-    self->margin = max_i64(OPENING_MARGIN, profile->least_margin);
+}
+
+void tn_estimator_expect_pulls_of(delay_estimator *self, ticks pull_length)
+{
+    /* A packet that just misses a pull waits for the whole of it. */
+    self->opening_margin =
+        max_i64(max_i64(OPENING_MARGIN, pull_length), self->profile.least_margin);
+    self->margin = max_i64(self->margin, self->opening_margin);
 }
 
 void tn_estimator_rebase(delay_estimator *self)
@@ -98,8 +105,9 @@ static void close_block(delay_estimator *self)
     block->rose = self->recent_count == 1 || block->peak > self->recent[1].low;
     memmove(self->spike_steps + 1, self->spike_steps, REMEMBERED_BLOCKS - 1);
     measure_recent_spikes(self);
-    ticks least = self->recent_count < RECENT_BLOCKS ? OPENING_MARGIN : 0;
-    self->margin = max_i64(cheapest_margin(self), max_i64(least, self->profile.least_margin));
+    bool is_opening = self->recent_count < RECENT_BLOCKS;
+    self->margin = max_i64(cheapest_margin(self),
+                           is_opening ? self->opening_margin : self->profile.least_margin);
     self->memory_filled = 1 - (1 - self->memory_filled) * MEMORY;
     /* Subtracting a trifle brings old entries to zero, short of the slow subnormal numbers. */
     for (size_t step = 0; step <= MARGIN_STEPS; step++) {

@@ -33,12 +33,16 @@ typedef struct {
     ticks baseline;
     ticks fastest;
     ticks margin;
+    ticks opening_margin;
     uint8_t spike_steps[REMEMBERED_BLOCKS]; /* Of closed blocks, newest first. */
     float straggler_ms[MARGIN_STEPS + 1];   /* Audio by how late it was; fades with age. */
     float memory_filled;                    /* From 0 at first towards 1. */
 } delay_estimator;
 
 void tn_estimator_init(delay_estimator *self, const playout_profile *profile);
+
+/* Sets the margin to start with. Call it before the first packet, and the first after a rebase. */
+void tn_estimator_expect_pulls_of(delay_estimator *self, ticks pull_length);
 
 /* Forgets where transits lie, and keeps how they vary. */
 void tn_estimator_rebase(delay_estimator *self);

@@ -5,7 +5,7 @@ enum { MAX_FRAMES_PER_PULL = 256 };
 
 /* A packet that made its pull by less than this is counted as having missed it. So drift raises
  * the target before it costs a packet. */
-#define CLOSE_CALL MS(1.5)
+#define CLOSE_CALL MS(2)
 
 static void trace_packet(frame_intake *self, const queued_frame *frame, tenuto_fate fate)
 {
@@ -43,6 +43,8 @@ static void measure(frame_intake *self, const queued_frame *frame)
     ticks waited = min_i64(ticks_from_us(frame_age_us(frame, self->now_us)), self->pull_length);
     ticks guard = waited < CLOSE_CALL ? max_i64(self->pull_length, CLOSE_CALL) : 0;
     if (frame->flags & FRAME_ON_PACE) {
+        if (self->estimator.recent_count == 0)
+            tn_estimator_expect_pulls_of(&self->estimator, self->pull_length);
         ticks covered = clamp_i64(frame_end(frame) - self->newest_end, frame->duration, MS(120));
         tn_estimator_add_packet(&self->estimator, transit + guard, waited + guard, covered);
         self->newest_end = frame_end(frame);
@@ -116,8 +118,8 @@ static ticks cut_frames(frame_intake *self, ticks surplus, bool only_quiet)
     queued_frame *frame = self->buffer.first;
     while (surplus > 0 && frame->next) {
         queued_frame *next = frame->next;
-        if (only_quiet &&
-            !tn_payload_seems_quiet(&self->payloads->formats[frame->format], frame_payload(frame))) {
+        if (only_quiet && !tn_payload_seems_quiet(&self->payloads->formats[frame->format],
+                                                  frame_payload(frame))) {
             previous = frame;
         } else {
             surplus -= frame->duration;
@@ -130,8 +132,20 @@ static ticks cut_frames(frame_intake *self, ticks surplus, bool only_quiet)
     return surplus;
 }
 
+/* These waited while nobody pulled. */
+static void cut_stale_frames(frame_intake *self, ticks limit)
+{
+    jitter_buffer *buffer = &self->buffer;
+    while (buffer->first && ticks_from_us(frame_age_us(buffer->first, self->now_us)) > limit) {
+        tn_intake_finish(self, tn_buffer_remove_after(buffer, NULL), TENUTO_FATE_OVERFLOWED);
+        if (buffer->first)
+            buffer->first->flags |= FRAME_AFTER_CUT;
+    }
+}
+
 void tn_intake_enforce_limit(frame_intake *self, ticks limit, ticks position, ticks ahead)
 {
+    cut_stale_frames(self, limit);
     const queued_frame *newest = self->buffer.last;
     if (!newest)
         return;

@@ -29,7 +29,8 @@ void tn_playout_init(playout *self, bump_arena *arena, const tenuto_config *conf
     self->intake = (frame_intake){.supply = supply, .meter = &self->meter, .payloads = payloads};
     tn_estimator_init(&self->intake.estimator, &self->profile);
     tn_meter_init(&self->meter, arena, config->trace_capacity);
-    tn_renderer_init(&self->renderer, arena, payloads, &widest, self->output_hz, config->profile != TENUTO_PROFILE_MUSIC);
+    tn_renderer_init(&self->renderer, arena, payloads, &widest, self->output_hz,
+                     config->profile != TENUTO_PROFILE_MUSIC);
     tn_resampler_init(&self->resampler, arena, &widest, self->output_hz,
                       self->profile.follows_drift);
     if (!tn_arena_is_measuring(arena))
@@ -71,9 +72,11 @@ static void keep_within_maximum(playout *self)
     const queued_frame *newest = self->intake.buffer.last;
     if (!newest || self->profile.plays_everything)
         return;
-    /* The later frames of a long packet are bound to wait for the earlier ones. */
-    ticks limit = max_i64(self->max_delay, self->min_delay + 2 * MAX_DELAY_HEADROOM) +
-                  max_i64(frame_end(newest) - self->intake.newest_end, 0);
+    /* No limit can be tighter than one pull, and the later frames of a long packet are bound to
+     * wait for the earlier ones. */
+    ticks least = max_i64(self->min_delay, self->intake.pull_length) + 2 * MAX_DELAY_HEADROOM;
+    ticks limit =
+        max_i64(self->max_delay, least) + max_i64(frame_end(newest) - self->intake.newest_end, 0);
     ticks position = self->position.has_begun ? self->position.next + self->position.filled
                                               : self->intake.buffer.first->start;
     tn_intake_enforce_limit(&self->intake, limit, position,

@@ -9,7 +9,8 @@
 
 /* Seldom written, by any thread, and often read by both sides, so on a cache line of its own. */
 typedef struct {
-    alignas(CACHE_LINE_BYTES) _Atomic(uint64_t) limits_ms; /* The minimum delay above the maximum, so they change as one. */
+    alignas(CACHE_LINE_BYTES) _Atomic(uint64_t)
+        limits_ms; /* The minimum delay above the maximum, so they change as one. */
     atomic_uint flush_count;
     shared_int sender_has_left; /* By the network side, from a BYE until the next new packet. */
 } playout_controls;
@@ -47,7 +48,7 @@ typedef struct {
 
     uint32_t output_hz;
     int64_t frames_output;
-    ticks clock; /* Of the next output frame. */
+    ticks clock;  /* Of the next output frame. */
     size_t ready; /* Frames at the tape's cursor that a step has finished with. */
     ticks min_delay;
     ticks max_delay;

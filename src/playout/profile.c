@@ -17,7 +17,8 @@ playout_profile tn_profile(tenuto_profile profile)
                                  .deadline = MS(10000),
                                  .follows_drift = true};
     case TENUTO_PROFILE_QUEUE:
-        return (playout_profile){.delay_price = 1, .least_margin = MS(20), .plays_everything = true};
+        return (playout_profile){
+            .delay_price = 1, .least_margin = MS(20), .plays_everything = true};
     default:
         return (playout_profile){.delay_price = 6,
                                  .least_margin = MS(0),

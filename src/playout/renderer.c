@@ -162,7 +162,8 @@ void tn_renderer_add_frame(renderer *self, const queued_frame *frame, frame_join
         return;
     }
     const signal_format *format = &self->tape.format;
-    size_t samples = frames_in(format, frame->duration) * max_size(format->channels, payload->channels);
+    size_t samples =
+        frames_in(format, frame->duration) * max_size(format->channels, payload->channels);
     pooled_audio audio = take_audio(self, samples * sizeof(float));
     if (!audio.samples) {
         tn_renderer_add_fill(self, frame->duration);
@@ -192,4 +193,6 @@ void tn_renderer_fade_out(renderer *self)
     tape->end = tape->cursor + frames;
     tn_signal_ramp(&tape->format, tape_at_cursor(tape), frames, 1, 0);
     self->concealer.kind = self->next_fill = FILL_SILENCE;
+    /* A resampler still holds the end of the fade, and silence pushes it out. */
+    tn_concealer_fill(&self->concealer, tape, &self->decoder, frames_in(&tape->format, FADE_OUT));
 }

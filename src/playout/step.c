@@ -20,7 +20,8 @@ static void drop_late_frames(playout *self)
 {
     jitter_buffer *buffer = &self->intake.buffer;
     /* A frame that the last one all but covered is as good as late. */
-    while (self->position.has_begun && buffer->first && buffer->first->start < self->position.next &&
+    while (self->position.has_begun && buffer->first &&
+           buffer->first->start < self->position.next &&
            frame_end(buffer->first) < self->position.next + NEGLIGIBLE)
         tn_intake_finish(&self->intake, tn_buffer_remove_after(buffer, NULL), TENUTO_FATE_LATE);
 }
@@ -31,15 +32,15 @@ static void play_first_frame(playout *self, frame_join join)
     uint16_t clock_ticks = self->intake.payloads->formats[frame->format].clock_ticks;
     tn_tally_frame(self, frame, ahead_of(self) + join.bridge);
     tn_renderer_add_frame(&self->renderer, frame, join);
-    self->position = (playout_position){
-        .has_begun = true,
-        .next = frame_end(frame),
-        .in_pause = frame->flags & FRAME_STARTS_PAUSE,
-        .sequence = frame->sequence,
-        .ssrc = frame->ssrc,
-        .end_timestamp = frame->timestamp + (uint32_t)(frame->duration / clock_ticks),
-        .clock_ticks = clock_ticks,
-        .duration = frame->duration};
+    self->position = (playout_position){.has_begun = true,
+                                        .next = frame_end(frame),
+                                        .in_pause = frame->flags & FRAME_STARTS_PAUSE,
+                                        .sequence = frame->sequence,
+                                        .ssrc = frame->ssrc,
+                                        .end_timestamp = frame->timestamp +
+                                                         (uint32_t)(frame->duration / clock_ticks),
+                                        .clock_ticks = clock_ticks,
+                                        .duration = frame->duration};
     tn_intake_finish(&self->intake, frame,
                      frame->origin == ORIGIN_PRIMARY ? TENUTO_FATE_PLAYED : TENUTO_FATE_REPAIRED);
 }
@@ -128,7 +129,8 @@ static void look_ahead(playout *self)
     while (ahead_of(self) < LOOKAHEAD && !renderer_is_filling(&self->renderer)) {
         const queued_frame *frame = self->intake.buffer.first;
         if (!frame || frame->start != self->position.next || frame->ssrc != self->position.ssrc ||
-            (frame->flags & FRAME_STARTS_PAUSE) || ahead_of(self) + frame->duration > MS(RENDERER_TAPE_MS) ||
+            (frame->flags & FRAME_STARTS_PAUSE) ||
+            ahead_of(self) + frame->duration > MS(RENDERER_TAPE_MS) ||
             tn_renderer_rate_for(&self->renderer, frame) != self->renderer.tape.format.rate_hz)
             return;
         play_first_frame(self, (frame_join){0});
@@ -184,7 +186,8 @@ static void run_up_debt(playout *self)
     bool is_near = excess <= self->profile.speech_band && excess >= -self->profile.speech_band;
     self->off_target_for = is_near ? 0 : self->off_target_for;
     double rate = is_near ? 0 : tn_decide_splice_rate(&self->profile, excess, self->off_target_for);
-    self->splice_debt = rate > 0 ? min_i64(self->splice_debt + (ticks)(rate * STEP), MAX_SPLICE_DEBT) : 0;
+    self->splice_debt =
+        rate > 0 ? min_i64(self->splice_debt + (ticks)(rate * STEP), MAX_SPLICE_DEBT) : 0;
 }
 
 static tenuto_operation stretch(playout *self)
@@ -219,7 +222,8 @@ void tn_playout_step(playout *self)
 {
     const audio_tape *tape = &self->renderer.tape;
     tenuto_operation operation = tape_ahead(tape) == 0 ? refill(self) : TENUTO_OPERATION_NORMAL;
-    if (operation == TENUTO_OPERATION_NORMAL && !renderer_is_filling(&self->renderer) && !self->profile.plays_everything)
+    if (operation == TENUTO_OPERATION_NORMAL && !renderer_is_filling(&self->renderer) &&
+        !self->profile.plays_everything)
         operation = stretch(self);
     if (self->ready == 0)
         self->ready = min_size(tape_ahead(tape), frames_in(&tape->format, STEP));

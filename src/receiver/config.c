@@ -5,15 +5,12 @@
 enum { BITRATE_PER_CHANNEL_BPS = 64000, LONGEST_OPUS_FRAME_BYTES = 1 + 1275 };
 
 static const tenuto_payload DEFAULT_PAYLOADS[] = {
-    {.type = 0, .codec = TENUTO_CODEC_PCMU},
-    {.type = 8, .codec = TENUTO_CODEC_PCMA},
+    {.type = 0, .codec = TENUTO_CODEC_PCMU},           {.type = 8, .codec = TENUTO_CODEC_PCMA},
 #if TENUTO_WITH_G722
     {.type = 9, .codec = TENUTO_CODEC_G722},
 #endif
-    {.type = 13, .codec = TENUTO_CODEC_COMFORT_NOISE},
-    {.type = 63, .codec = TENUTO_CODEC_RED},
-    {.type = 101, .codec = TENUTO_CODEC_DTMF},
-    {.type = 111, .codec = TENUTO_CODEC_OPUS},
+    {.type = 13, .codec = TENUTO_CODEC_COMFORT_NOISE}, {.type = 63, .codec = TENUTO_CODEC_RED},
+    {.type = 101, .codec = TENUTO_CODEC_DTMF},         {.type = 111, .codec = TENUTO_CODEC_OPUS},
 };
 
 static verdict check_fields(const tenuto_config *config)
@@ -72,8 +69,9 @@ verdict tn_config_resolve(const tenuto_config *given, tenuto_config *config)
     verdict result = check_fields(config);
     for (size_t i = 0; i < config->payload_count && !result.problem; i++)
         result = check_payload(config->payloads, i);
-    return result.problem ? result
-                          : check_srtp(config->srtp_suite, config->srtp_key, config->srtp_key_bytes);
+    return result.problem
+               ? result
+               : check_srtp(config->srtp_suite, config->srtp_key, config->srtp_key_bytes);
 }
 
 /* Most slots suit the stated stream in frames of the usual length. Smaller ones take silence and

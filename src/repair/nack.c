@@ -77,7 +77,8 @@ static bool take_turn(const nack_tracker *self, missing_packet *packet, int64_t 
     /* With no round trip known, one request is worth making just to time it. */
     if (spare_us < 0 && (self->round_trip_us || packet->times_asked > 0)) {
         packet->is_given_up = true;
-        packet->next_turn_us = now_us + (self->round_trip_us ? self->round_trip_us : UNMEASURED_PATIENCE_US);
+        packet->next_turn_us =
+            now_us + (self->round_trip_us ? self->round_trip_us : UNMEASURED_PATIENCE_US);
         return true;
     }
     if (packet->times_asked++ == 0)

@@ -32,7 +32,8 @@ bool tn_rs_parse_header(byte_span payload, rs_header *header)
            header->index < header->media_count + header->repair_count;
 }
 
-/* The Lagrange weight of the value at points[which] in the value at `wanted`. Subtraction is XOR. */
+/* The Lagrange weight of the value at points[which] in the value at `wanted`. Subtraction is XOR.
+ */
 static uint8_t weight_of(const uint8_t *points, size_t count, size_t which, uint8_t wanted)
 {
     uint8_t above = 1;
@@ -78,8 +79,8 @@ size_t tn_rs_make_symbol(const rs_block *block, size_t index, uint8_t *out, size
             continue;
         known[count] = i;
         points[count++] = point;
-        size = max_size(size,
-                        block->packets[i].size + (i < block->media_count ? RS_LENGTH_BYTES : 0));
+        size =
+            max_size(size, block->packets[i].size + (i < block->media_count ? RS_LENGTH_BYTES : 0));
     }
     if (count < block->media_count || size > capacity)
         return 0;

@@ -35,7 +35,7 @@ typedef struct {
 
     bool has_reception;
     rtcp_reception reception;
-    uint64_t receiver_ntp;  /* Nonzero asks for an echo. */
+    uint64_t receiver_ntp;   /* Nonzero asks for an echo. */
     rtcp_echo receiver_echo; /* The answer. */
     size_t nacked_count;
     uint16_t nacked[RTCP_MAX_NACKED]; /* In rising order. */

@@ -26,9 +26,9 @@ typedef struct {
     timeline_packet newest;
     timeline_packet before_jump; /* For packets that a jump overtook. */
     timeline_packet after_jump;
-    int32_t bad_step;        /* The timestamp step that was last disbelieved, or 0. */
-    bool steps_by_sequence;  /* It came twice running: the clock rate is wrong. */
-    ticks least_transit[2];  /* Over this span of audio and the one before. */
+    int32_t bad_step;       /* The timestamp step that was last disbelieved, or 0. */
+    bool steps_by_sequence; /* It came twice running: the clock rate is wrong. */
+    ticks least_transit[2]; /* Over this span of audio and the one before. */
     ticks span_so_far;
 } rtp_timeline;
 

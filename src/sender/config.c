@@ -67,8 +67,9 @@ verdict tn_sender_resolve_config(const tenuto_sender_config *given, tenuto_sende
         result = check_built(config->codec);
     if (!result.problem && config->rs_media_packets)
         result = check_built(TENUTO_CODEC_REED_SOLOMON);
-    return result.problem ? result
-                          : check_srtp(config->srtp_suite, config->srtp_key, config->srtp_key_bytes);
+    return result.problem
+               ? result
+               : check_srtp(config->srtp_suite, config->srtp_key, config->srtp_key_bytes);
 }
 
 const char *tenuto_sender_config_problem(const tenuto_sender_config *config)

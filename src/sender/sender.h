@@ -30,7 +30,7 @@ struct tenuto_sender {
     int64_t last_write_us;
     uint32_t payload_bytes_sent;
 
-    rs_header repair;     /* Of the block being filled, or of the next repair packet. */
+    rs_header repair; /* Of the block being filled, or of the next repair packet. */
     bool block_is_closed;
     uint16_t repair_sequence;
     uint16_t rtx_sequence;

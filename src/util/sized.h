@@ -1,4 +1,5 @@
-/* Copies between our struct and the caller's older or newer one. Both begin with a uint32_t size. */
+/* Copies between our struct and the caller's older or newer one. Both begin with a uint32_t size.
+ */
 #ifndef UTIL_SIZED_H
 #define UTIL_SIZED_H
 

@@ -42,7 +42,8 @@ typedef struct {
 
 static void prepare(allocators *all, size_t pool_bytes)
 {
-    static const size_class_plan PLANS[] = {{128, MIXED_LIVE}, {256, MIXED_LIVE}, {512, MIXED_LIVE}, {LARGEST_BYTES, BATCH}};
+    static const size_class_plan PLANS[] = {
+        {128, MIXED_LIVE}, {256, MIXED_LIVE}, {512, MIXED_LIVE}, {LARGEST_BYTES, BATCH}};
     tn_arena_retire(&all->arena);
     tn_arena_init(&all->arena, all->memory, ARENA_BYTES);
     if (all->kind == USE_ARENA)
@@ -157,7 +158,8 @@ INLINED void hand_over(allocators *all, allocator_kind kind)
         fail("cannot start a thread");
     block taken;
     for (size_t i = 0; i < all->operations; i++) {
-        while (kind != USE_MALLOC && i % QUEUE_DEPTH == 0 && tn_ring_pop(&all->homeward, &taken, sizeof taken))
+        while (kind != USE_MALLOC && i % QUEUE_DEPTH == 0 &&
+               tn_ring_pop(&all->homeward, &taken, sizeof taken))
             release(all, kind, taken);
         taken = take(all, kind, LARGEST_BYTES);
         while (!tn_ring_push(&all->outward, &taken, sizeof taken))
@@ -199,7 +201,11 @@ static void report_patterns(allocators *all, double scale)
     static const struct {
         const char *name;
         double batches;
-    } PATTERNS[PATTERN_COUNT] = {{"fifo_160", 400}, {"fifo_1500", 400}, {"two_threads", 12}, {"batch_5000", 4}, {"mixed_sizes", 200}};
+    } PATTERNS[PATTERN_COUNT] = {{"fifo_160", 400},
+                                 {"fifo_1500", 400},
+                                 {"two_threads", 12},
+                                 {"batch_5000", 4},
+                                 {"mixed_sizes", 200}};
     for (pattern which = 0; which < PATTERN_COUNT; which++) {
         /* An arena releases only everything at once. */
         if (all->kind == USE_ARENA && which != BATCH_5000)
@@ -300,7 +306,8 @@ int bench_allocation(const char *contender, bool is_stack, double scale)
     memcpy(&all.malloc, &found_malloc, sizeof found_malloc);
     memcpy(&all.free, &found_free, sizeof found_free);
     Dl_info provider;
-    if (all.kind == USE_MALLOC && !(dladdr(found_malloc, &provider) && strstr(provider.dli_fname, contender)))
+    if (all.kind == USE_MALLOC &&
+        !(dladdr(found_malloc, &provider) && strstr(provider.dli_fname, contender)))
         return WORKER_ALLOCATOR_MISSING;
     if (!is_stack) {
         all.memory = allocate(ARENA_BYTES, 1);

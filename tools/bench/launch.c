@@ -16,9 +16,11 @@ static void find_worker(const char *program, char *path, size_t size)
 {
     static const char *const FOLDERS[] = {".", TENUTO_WORKERS_FROM_TOOL};
     char tool[PATH_MAX] = "";
-    const char *slash = readlink("/proc/self/exe", tool, sizeof tool - 1) > 0 ? strrchr(tool, '/') : NULL;
+    const char *slash =
+        readlink("/proc/self/exe", tool, sizeof tool - 1) > 0 ? strrchr(tool, '/') : NULL;
     for (size_t i = 0; slash && i < 2; i++) {
-        snprintf(path, size, "%.*s/%s/tenuto-bench-%s", (int)(slash - tool), tool, FOLDERS[i], program);
+        snprintf(path, size, "%.*s/%s/tenuto-bench-%s", (int)(slash - tool), tool, FOLDERS[i],
+                 program);
         if (access(path, X_OK) == 0)
             return;
     }
@@ -26,7 +28,8 @@ static void find_worker(const char *program, char *path, size_t size)
          program, TENUTO_WORKERS_FROM_TOOL);
 }
 
-static _Noreturn void become_worker(const char *path, const char *benchmark, const worker_job *job, double scale, int output)
+static _Noreturn void become_worker(const char *path, const char *benchmark, const worker_job *job,
+                                    double scale, int output)
 {
     char scale_text[16];
     snprintf(scale_text, sizeof scale_text, "%g", scale);
@@ -68,7 +71,8 @@ bool launch_worker(const char *benchmark, const worker_job *job, double scale, r
     gather(lines, job->row, table);
     int status = 0;
     waitpid(child, &status, 0);
-    if (!WIFEXITED(status) || (WEXITSTATUS(status) && WEXITSTATUS(status) != WORKER_ALLOCATOR_MISSING))
+    if (!WIFEXITED(status) ||
+        (WEXITSTATUS(status) && WEXITSTATUS(status) != WORKER_ALLOCATOR_MISSING))
         fail("the %s benchmark failed for %s", benchmark, job->row);
     return WEXITSTATUS(status) == 0;
 }

@@ -11,7 +11,8 @@ typedef struct {
     const char *preload; /* A shared library, or NULL. */
 } worker_job;
 
-/* `benchmark` is "patterns", "stack" or "path". Returns false if the job's allocator is not installed. Fails with a message otherwise. */
+/* `benchmark` is "patterns", "stack" or "path". Returns false if the job's allocator is not
+ * installed. Fails with a message otherwise. */
 bool launch_worker(const char *benchmark, const worker_job *job, double scale, result_table *table);
 
 #endif

@@ -1,4 +1,5 @@
-/* frame_slots.c as it would be without pools: malloc on the network thread, free on the audio one. */
+/* frame_slots.c as it would be without pools: malloc on the network thread, free on the audio one.
+ */
 #include "playout/frame_supply.h"
 
 #include <stdlib.h>

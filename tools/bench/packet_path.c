@@ -49,7 +49,8 @@ static long page_faults(void)
 
 static void await(const atomic_size_t *counter, size_t at_least)
 {
-    for (unsigned spins = 1; atomic_load_explicit(counter, memory_order_acquire) < at_least; spins++)
+    for (unsigned spins = 1; atomic_load_explicit(counter, memory_order_acquire) < at_least;
+         spins++)
         if (spins % 4096 == 0)
             sched_yield();
 }
@@ -66,7 +67,8 @@ static void *run_audio_side(void *context)
         intake->clock = ticks_from_us(intake->now_us);
         tn_intake_collect(intake, INT64_MIN);
         while (intake->buffer.held > BUFFERED_PACKETS * ticks_from_us(PACKET_US))
-            tn_intake_finish(intake, tn_buffer_remove_after(&intake->buffer, NULL), TENUTO_FATE_PLAYED);
+            tn_intake_finish(intake, tn_buffer_remove_after(&intake->buffer, NULL),
+                             TENUTO_FATE_PLAYED);
         run->play_ns[burst] = (double)(now_ns() - start_ns);
         atomic_store_explicit(&run->bursts_played, burst + 1, memory_order_release);
     }
@@ -80,8 +82,9 @@ static void run_network_side(path_run *run)
     for (size_t burst = 0; burst < run->bursts; burst++) {
         size_t first = run->first_packet + burst * run->burst;
         for (size_t i = 0; i < run->burst; i++)
-            tn_rtp_write_header(datagrams[i], &(rtp_packet){.sequence = (uint16_t)(first + i),
-                                                            .timestamp = (uint32_t)((first + i) * PAYLOAD_BYTES)});
+            tn_rtp_write_header(
+                datagrams[i], &(rtp_packet){.sequence = (uint16_t)(first + i),
+                                            .timestamp = (uint32_t)((first + i) * PAYLOAD_BYTES)});
         await(&run->bursts_played, burst > 0 ? burst - 1 : 0);
         int64_t start_ns = now_ns();
         for (size_t i = 0; i < run->burst; i++)

@@ -28,7 +28,8 @@ static void *create_bare(void)
 
 static void decode(opus_player *self, const void *payload, size_t size)
 {
-    if (opus_decode_float(self->decoder, payload, (opus_int32)size, self->frame, RECORDED_PACKET_FRAMES, 0) < 0)
+    if (opus_decode_float(self->decoder, payload, (opus_int32)size, self->frame,
+                          RECORDED_PACKET_FRAMES, 0) < 0)
         fail("libopus refused a packet of its own");
     keep(self->frame);
 }
@@ -53,7 +54,8 @@ static void destroy_opus_player(void *player)
     free(self);
 }
 
-const player_kind BARE_DECODE = {"bare_decode", create_bare, push_bare, pull_bare, destroy_opus_player};
+const player_kind BARE_DECODE = {"bare_decode", create_bare, push_bare, pull_bare,
+                                 destroy_opus_player};
 
 static void *create_speex(void)
 {
@@ -80,16 +82,19 @@ static void pull_speex(void *player, float *samples, int64_t now_us)
         char payload[sizeof((recorded_packet *)NULL)->bytes];
         JitterBufferPacket got = {.data = payload, .len = sizeof payload};
         spx_int32_t offset = 0;
-        bool is_here = jitter_buffer_get(self->buffer, &got, RECORDED_PACKET_FRAMES, &offset) == JITTER_BUFFER_OK;
+        bool is_here = jitter_buffer_get(self->buffer, &got, RECORDED_PACKET_FRAMES, &offset) ==
+                       JITTER_BUFFER_OK;
         decode(self, is_here ? payload : NULL, is_here ? got.len : 0);
         jitter_buffer_tick(self->buffer);
         self->frames_left = RECORDED_PACKET_FRAMES;
     }
-    memcpy(samples, self->frame + RECORDED_PACKET_FRAMES - self->frames_left, PULL_FRAMES * sizeof(float));
+    memcpy(samples, self->frame + RECORDED_PACKET_FRAMES - self->frames_left,
+           PULL_FRAMES * sizeof(float));
     self->frames_left -= PULL_FRAMES;
 }
 
-const player_kind SPEEX_PLAYER = {"speex", create_speex, push_speex, pull_speex, destroy_opus_player};
+const player_kind SPEEX_PLAYER = {"speex", create_speex, push_speex, pull_speex,
+                                  destroy_opus_player};
 
 static void *create_tenuto(void)
 {
@@ -114,4 +119,5 @@ static void destroy_tenuto(void *player)
     tenuto_receiver_destroy(player);
 }
 
-const player_kind TENUTO_PLAYER = {"tenuto", create_tenuto, push_tenuto, pull_tenuto, destroy_tenuto};
+const player_kind TENUTO_PLAYER = {"tenuto", create_tenuto, push_tenuto, pull_tenuto,
+                                   destroy_tenuto};

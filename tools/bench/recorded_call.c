@@ -43,7 +43,8 @@ static double next_sample(talker *self)
         const double radius = 0.993;
         double *memory = self->memory[i];
         double angle = 2 * M_PI * self->formant_hz[i] / RECORDED_RATE_HZ;
-        double ringing = 0.002 * source + 2 * radius * cos(angle) * memory[0] - radius * radius * memory[1];
+        double ringing =
+            0.002 * source + 2 * radius * cos(angle) * memory[0] - radius * radius * memory[1];
         memory[1] = memory[0];
         memory[0] = ringing;
         sample += 0.5 * ringing;
@@ -78,8 +79,8 @@ recorded_call *recorded_call_make(void)
     if (tenuto_receiver_create(&(tenuto_config)TENUTO_CONFIG_INIT, &unused) != TENUTO_OK)
         fail("out of memory");
     loopback loop;
-    loopback_open(&loop, &(tenuto_sender_config)TENUTO_SENDER_CONFIG_INIT, unused, netsim_preset("wifi"), 1,
-                  (loopback_ends){&self, talk, keep_packet});
+    loopback_open(&loop, &(tenuto_sender_config)TENUTO_SENDER_CONFIG_INIT, unused,
+                  netsim_preset("wifi"), 1, (loopback_ends){&self, talk, keep_packet});
     loopback_advance(&loop, (RECORDED_SECONDS + 10) * INT64_C(1000000));
     loopback_close(&loop);
     tenuto_receiver_destroy(unused);

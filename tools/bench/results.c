@@ -50,7 +50,8 @@ static result_cell cell_at(const result_table *table, const char *row, const cha
 {
     size_t down = find_name(table->rows, row);
     size_t across = find_name(table->columns, column);
-    return down < MAX_TABLE_SIDE && across < MAX_TABLE_SIDE ? table->cells[down][across] : (result_cell){0};
+    return down < MAX_TABLE_SIDE && across < MAX_TABLE_SIDE ? table->cells[down][across]
+                                                            : (result_cell){0};
 }
 
 double results_median(const result_table *table, const char *row, const char *column)
@@ -58,7 +59,8 @@ double results_median(const result_table *table, const char *row, const char *co
     return summarise(cell_at(table, row, column)).median;
 }
 
-double results_ratio(const result_table *table, const char *column, const char *over, const char *under)
+double results_ratio(const result_table *table, const char *column, const char *over,
+                     const char *under)
 {
     result_cell ratios = cell_at(table, over, column);
     result_cell divisors = cell_at(table, under, column);

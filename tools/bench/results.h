@@ -27,7 +27,8 @@ void results_add(result_table *table, const char *row, const char *column, doubl
 double results_median(const result_table *table, const char *row, const char *column);
 
 /* The median of `over`'s value divided by `under`'s in the same repeat, or NAN. */
-double results_ratio(const result_table *table, const char *column, const char *over, const char *under);
+double results_ratio(const result_table *table, const char *column, const char *over,
+                     const char *under);
 
 /* Each cell is a median, with half the interquartile range as its spread. */
 void results_print(const result_table *table);

@@ -23,14 +23,16 @@ typedef struct {
 
 static stream stream_open(const player_kind *kind, const recorded_call *call, size_t first_packet)
 {
-    return (stream){kind, call, kind->create(), first_packet, call->packets[first_packet].arrival_us};
+    return (stream){kind, call, kind->create(), first_packet,
+                    call->packets[first_packet].arrival_us};
 }
 
 /* Pushes what has arrived, and pulls 10 ms. */
 static void stream_step(stream *self)
 {
     const recorded_packet *packets = self->call->packets;
-    while (self->next_packet < self->call->count && packets[self->next_packet].arrival_us <= self->now_us)
+    while (self->next_packet < self->call->count &&
+           packets[self->next_packet].arrival_us <= self->now_us)
         self->kind->push(self->player, &packets[self->next_packet++]);
     float samples[PULL_FRAMES];
     self->kind->pull(self->player, samples, self->now_us);
@@ -93,7 +95,8 @@ static void time_each_pull(const player_kind *kind, const recorded_call *call, r
 
 /* Plays `total` excerpts, `together` at a time, so that only the crowding differs between sizes.
  * Returns how many such streams would fill a core. */
-static double streams_per_core(const player_kind *kind, const recorded_call *call, size_t together, size_t total)
+static double streams_per_core(const player_kind *kind, const recorded_call *call, size_t together,
+                               size_t total)
 {
     static stream streams[LARGEST_CROWD];
     double ns = 0;
@@ -116,7 +119,8 @@ static void time_crowds(const recorded_call *call, result_table *table)
         snprintf(column, sizeof column, "at_%zu", SIZES[size]);
         size_t total = SIZES[size] < LARGEST_CROWD ? 200 : LARGEST_CROWD;
         for (size_t kind = 0; kind < KIND_COUNT; kind++)
-            results_add(table, KINDS[kind]->name, column, streams_per_core(KINDS[kind], call, SIZES[size], total));
+            results_add(table, KINDS[kind]->name, column,
+                        streams_per_core(KINDS[kind], call, SIZES[size], total));
     }
 }
 

@@ -13,8 +13,8 @@ enum { TRACE_CAPACITY = 1 << 15 };
 
 static void protect_inputs(const options *options)
 {
-    const char *const paths[] = {options->output, options->report, options->pcap,
-                                 options->file,   options->sdp,    options->trace,
+    const char *const paths[] = {options->output,       options->report, options->pcap,
+                                 options->file,         options->sdp,    options->trace,
                                  options->srtp_key_file};
     enum { OUTPUTS = 3 };
     for (size_t i = 0; i < OUTPUTS; i++)

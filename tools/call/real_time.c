@@ -52,12 +52,14 @@ static void pull_audio(void *context, float *samples, size_t frames)
     live_run *run = context;
     const call *call = run->call;
     int64_t epoch_us = run->epoch_us;
-    size_t wanted = epoch_us == NOT_STARTED ? 0 : (size_t)min_i64((int64_t)frames, run->frames_left);
+    size_t wanted =
+        epoch_us == NOT_STARTED ? 0 : (size_t)min_i64((int64_t)frames, run->frames_left);
     if (run->feed_has_ended)
         wanted = min_size(wanted, call_frames_buffered(call));
     if (wanted > 0)
         tenuto_receiver_pull(call->receiver, samples, wanted, system_now_us() - epoch_us);
-    memset(samples + wanted * call->channels, 0, (frames - wanted) * call->channels * sizeof(float));
+    memset(samples + wanted * call->channels, 0,
+           (frames - wanted) * call->channels * sizeof(float));
     sample_queue_write(&run->played, samples, wanted);
     run->frames_left -= (int64_t)wanted;
     if (run->frames_left == 0 || (run->feed_has_ended && wanted == 0))

@@ -20,7 +20,8 @@ static void run_on_virtual_clock(call *call, call_feed *feed)
     int64_t next_progress_us = system_now_us() + 2 * (int64_t)PROGRESS_INTERVAL_US;
     for (int64_t pull = 0; !call->has_failed && !system_was_interrupted(); pull++) {
         int64_t now_us = pull * (1000000 / PULLS_PER_SECOND);
-        size_t frames = (size_t)((pull + 1) * call->rate_hz / PULLS_PER_SECOND - call->frames_played);
+        size_t frames =
+            (size_t)((pull + 1) * call->rate_hz / PULLS_PER_SECOND - call->frames_played);
         bool has_ended = !feed->advance(feed->self, call, now_us);
         /* The last pull stops with the audio, so that the end is not counted as concealment. */
         size_t left = has_ended ? call_frames_buffered(call) : SIZE_MAX;

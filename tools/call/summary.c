@@ -21,7 +21,8 @@ double summary_mean_wait_ms(const tenuto_stats *stats)
     return 10 * percent(stats->jitter_buffer_delay_s, (double)stats->jitter_buffer_emitted_count);
 }
 
-PRINTF_LIKE(3) static size_t set_line(summary_line *line, const char *label, const char *format, ...)
+PRINTF_LIKE(3)
+static size_t set_line(summary_line *line, const char *label, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -32,7 +33,8 @@ PRINTF_LIKE(3) static size_t set_line(summary_line *line, const char *label, con
 }
 
 /* Lists the counts that are not zero, and returns 1 if there were any. */
-static size_t set_list(summary_line *line, const char *label, const named_count *items, size_t count)
+static size_t set_list(summary_line *line, const char *label, const named_count *items,
+                       size_t count)
 {
     *line = (summary_line){.label = label};
     for (size_t i = 0; i < count; i++) {
@@ -51,19 +53,23 @@ size_t summary_lines(const call_summary *summary, summary_line lines[SUMMARY_MAX
                                    {stats->recovered_by_opus_fec, "by Opus FEC"},
                                    {stats->recovered_by_rs, "by Reed-Solomon"},
                                    {stats->recovered_by_resend, "by retransmission"}};
-    const named_count drops[] = {
-        {stats->packets_late, "late"},           {stats->packets_duplicated, "duplicate"},
-        {stats->packets_overflowed, "over the limit"}, {stats->packets_malformed, "malformed"},
-        {stats->packets_unknown_type, "of unknown type"}, {stats->packets_stray, "stray"},
-        {stats->packets_unauthenticated, "unauthenticated"}, {stats->packets_replayed, "replayed"}};
+    const named_count drops[] = {{stats->packets_late, "late"},
+                                 {stats->packets_duplicated, "duplicate"},
+                                 {stats->packets_overflowed, "over the limit"},
+                                 {stats->packets_malformed, "malformed"},
+                                 {stats->packets_unknown_type, "of unknown type"},
+                                 {stats->packets_stray, "stray"},
+                                 {stats->packets_unauthenticated, "unauthenticated"},
+                                 {stats->packets_replayed, "replayed"}};
     double samples = (double)stats->total_samples_received;
     double lost = (double)stats->packets_lost + (double)stats->packets_duplicated;
     double unique = (double)(stats->packets_received - stats->packets_duplicated);
     size_t count = set_line(lines, "Audio", "%.1f s, %u Hz %s", summary->seconds, summary->rate_hz,
                             summary->channels == 2 ? "stereo" : "mono");
-    count += set_line(lines + count, "Packets", "%llu received, %.0f lost (%.1f %%), jitter %.1f ms",
-                      (unsigned long long)stats->packets_received, lost > 0 ? lost : 0,
-                      lost > 0 ? percent(lost, unique + lost) : 0, 1000 * stats->jitter_s);
+    count +=
+        set_line(lines + count, "Packets", "%llu received, %.0f lost (%.1f %%), jitter %.1f ms",
+                 (unsigned long long)stats->packets_received, lost > 0 ? lost : 0,
+                 lost > 0 ? percent(lost, unique + lost) : 0, 1000 * stats->jitter_s);
     count += set_list(lines + count, "Repaired", repairs, sizeof repairs / sizeof *repairs);
     count += set_list(lines + count, "Dropped", drops, sizeof drops / sizeof *drops);
     count += set_line(lines + count, "Delay", "%.0f ms in the buffer on average",
@@ -74,10 +80,10 @@ size_t summary_lines(const call_summary *summary, summary_line lines[SUMMARY_MAX
                       (unsigned long long)stats->concealment_events,
                       percent((double)stats->removed_samples_for_acceleration, samples),
                       percent((double)stats->inserted_samples_for_deceleration, samples));
-    count += set_line(lines + count, "Pool", "at most %llu of %llu slots used, ran out %llu times",
-                      (unsigned long long)stats->pool_high_water,
-                      (unsigned long long)stats->pool_slots,
-                      (unsigned long long)stats->pool_exhaustions);
+    count +=
+        set_line(lines + count, "Pool", "at most %llu of %llu slots used, ran out %llu times",
+                 (unsigned long long)stats->pool_high_water, (unsigned long long)stats->pool_slots,
+                 (unsigned long long)stats->pool_exhaustions);
     if (*summary->digits)
         count += set_line(lines + count, "DTMF", "%s", summary->digits);
     return count;

@@ -65,7 +65,8 @@ void capture_writer_add(capture_writer *writer, const udp_datagram *datagram)
     write_u32(udp + 4, (uint32_t)udp_bytes << 16);
     memcpy(udp + UDP_BYTES, datagram->payload.data, datagram->payload.size);
     size_t address_bytes = is_v6 ? 32 : 8;
-    uint16_t sum = checksum(udp - address_bytes, address_bytes + udp_bytes, PROTOCOL_UDP + udp_bytes);
+    uint16_t sum =
+        checksum(udp - address_bytes, address_bytes + udp_bytes, PROTOCOL_UDP + udp_bytes);
     write_u16(udp + 6, sum ? sum : 0xFFFF);
 
     int64_t time_us = datagram->time_us + writer->unix_offset_us;

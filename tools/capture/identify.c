@@ -111,7 +111,8 @@ static stream_class class_of(const tenuto_payload *payload)
         return STREAM_UNKNOWN;
     if (payload->codec == TENUTO_CODEC_RTX || payload->codec == TENUTO_CODEC_REED_SOLOMON)
         return STREAM_OTHER;
-    bool is_event = payload->codec == TENUTO_CODEC_DTMF || payload->codec == TENUTO_CODEC_COMFORT_NOISE;
+    bool is_event =
+        payload->codec == TENUTO_CODEC_DTMF || payload->codec == TENUTO_CODEC_COMFORT_NOISE;
     return is_event ? STREAM_EVENTS : STREAM_AUDIO;
 }
 
@@ -121,8 +122,9 @@ static void name_codecs(const stream_clues *clues, const stream_description *des
     for (size_t i = 0; i < clues->type_count; i++) {
         const tenuto_payload *payload = stream_find_payload(description, clues->types[i].type);
         size_t used = strlen(identity->codecs);
-        snprintf(identity->codecs + used, sizeof identity->codecs - used, "%s%s(%u)", used ? "+" : "",
-                 payload ? codec_name(payload->codec) : "unknown", clues->types[i].type);
+        snprintf(identity->codecs + used, sizeof identity->codecs - used, "%s%s(%u)",
+                 used ? "+" : "", payload ? codec_name(payload->codec) : "unknown",
+                 clues->types[i].type);
     }
 }
 
@@ -147,12 +149,14 @@ stream_identity identify_stream(const capture_survey *survey, const surveyed_str
     for (size_t i = 0; i < stream->clues.type_count; i++) {
         const type_clues *other = &stream->clues.types[i];
         stream_class class = class_of(stream_find_payload(&description, other->type));
-        if (identity.class == STREAM_EVENTS && class != STREAM_OTHER && !clues_suggest_dtmf(other) &&
-            class != STREAM_EVENTS)
+        if (identity.class == STREAM_EVENTS && class != STREAM_OTHER &&
+            !clues_suggest_dtmf(other) && class != STREAM_EVENTS)
             identity.class = class;
     }
     if (payload && payload->codec == TENUTO_CODEC_RED)
-        identity.clock_hz = (uint32_t)(stream->clues.timestamp_travel > 28000 * stream->clues.travel_s ? 48000 : 8000);
+        identity.clock_hz =
+            (uint32_t)(stream->clues.timestamp_travel > 28000 * stream->clues.travel_s ? 48000
+                                                                                       : 8000);
     else if (payload && identity.class != STREAM_OTHER)
         identity.clock_hz = TICKS_PER_SECOND / tn_payload_format(payload).clock_ticks;
     return identity;
@@ -165,9 +169,10 @@ static bool authenticates(const srtp_secret *secret, uint32_t rollover, byte_spa
     static alignas(uint32_t) uint8_t copy[MAX_IP_BYTES];
     crypto_session session;
     memcpy(copy, packet.data, packet.size);
-    bool is_genuine = secret->suite &&
-                      tn_crypto_open(&session, secret->suite, secret->key, secret->key, rollover) == TENUTO_OK &&
-                      tn_crypto_unprotect(&session, copy, &packet.size, false) == CRYPTO_OK;
+    bool is_genuine =
+        secret->suite &&
+        tn_crypto_open(&session, secret->suite, secret->key, secret->key, rollover) == TENUTO_OK &&
+        tn_crypto_unprotect(&session, copy, &packet.size, false) == CRYPTO_OK;
     if (secret->suite)
         tn_crypto_close(&session);
     return is_genuine;
@@ -193,8 +198,8 @@ static size_t list_keys(const capture_survey *survey, const surveyed_stream *str
     return count;
 }
 
-bool identify_key(const capture_survey *survey, const surveyed_stream *stream, capture_reader *reader,
-                  uint32_t rollover, stream_description *description)
+bool identify_key(const capture_survey *survey, const surveyed_stream *stream,
+                  capture_reader *reader, uint32_t rollover, stream_description *description)
 {
     srtp_secret keys[MAX_CANDIDATES];
     size_t count = list_keys(survey, stream, &description->secret, keys);
@@ -205,7 +210,8 @@ bool identify_key(const capture_survey *survey, const surveyed_stream *stream, c
                            capture_reader_next(reader, &datagram);) {
         byte_span packet = datagram.payload;
         if (!flow_equals(&datagram.flow, &stream->key.flow) || packet.size < RTP_HEADER_BYTES ||
-            tn_datagram_kind(packet) != DATAGRAM_RTP || read_u32(packet.data + 8) != stream->key.ssrc)
+            tn_datagram_kind(packet) != DATAGRAM_RTP ||
+            read_u32(packet.data + 8) != stream->key.ssrc)
             continue;
         tried++;
         for (size_t i = 0; i < count && !is_found; i++) {

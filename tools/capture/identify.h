@@ -23,7 +23,7 @@ stream_identity identify_stream(const capture_survey *survey, const surveyed_str
 
 /* Tries the key in `description`, and then the capture's own, on the stream's first packets. Keeps
  * the one that authenticates, and returns whether one did. Rewinds the reader. */
-bool identify_key(const capture_survey *survey, const surveyed_stream *stream, capture_reader *reader,
-                  uint32_t rollover, stream_description *description);
+bool identify_key(const capture_survey *survey, const surveyed_stream *stream,
+                  capture_reader *reader, uint32_t rollover, stream_description *description);
 
 #endif

@@ -47,7 +47,8 @@ static bool strip_link(const link_layer *link, byte_span *frame)
         return false;
     int type = link->ether_type_at < 0 ? ETHER_IPV4 : read_u16(frame->data + link->ether_type_at);
     *frame = span_after(*frame, link->header_bytes);
-    while ((type == ETHER_VLAN || type == ETHER_QINQ || type == ETHER_OLD_QINQ) && frame->size >= 4) {
+    while ((type == ETHER_VLAN || type == ETHER_QINQ || type == ETHER_OLD_QINQ) &&
+           frame->size >= 4) {
         type = read_u16(frame->data + 2);
         *frame = span_after(*frame, 4);
     }
@@ -126,12 +127,14 @@ static bool read_transport(const ip_packet *packet, udp_datagram *datagram)
         return false;
     datagram->flow.from.port = read_u16(body.data);
     datagram->flow.to.port = read_u16(body.data + 2);
-    datagram->payload = (byte_span){body.data + header_bytes, min_size(length, body.size) - header_bytes};
+    datagram->payload =
+        (byte_span){body.data + header_bytes, min_size(length, body.size) - header_bytes};
     datagram->is_cut = length > body.size;
     return true;
 }
 
-bool layers_unwrap(int link_type, byte_span frame, fragment_table *fragments, udp_datagram *datagram)
+bool layers_unwrap(int link_type, byte_span frame, fragment_table *fragments,
+                   udp_datagram *datagram)
 {
     if (!strip_link(find_link(link_type), &frame) || frame.size < 20)
         return false;
@@ -145,7 +148,8 @@ bool layers_unwrap(int link_type, byte_span frame, fragment_table *fragments, ud
     /* A cut fragment cannot be joined, but the first one can still show what was cut. */
     if (packet.is_fragment && packet.is_cut)
         return packet.fragment.offset == 0 && read_transport(&packet, datagram);
-    if (packet.is_fragment && !fragments_add(fragments, &datagram->flow, packet.fragment, &packet.body))
+    if (packet.is_fragment &&
+        !fragments_add(fragments, &datagram->flow, packet.fragment, &packet.body))
         return false;
     return read_transport(&packet, datagram);
 }

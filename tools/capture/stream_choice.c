@@ -79,7 +79,8 @@ static const surveyed_stream *find_by_ssrc(const capture_survey *survey, const c
 }
 
 static const surveyed_stream *find_longest(const capture_survey *survey,
-                                           const stream_description *given, const char *capture_name)
+                                           const stream_description *given,
+                                           const char *capture_name)
 {
     const surveyed_stream *best = NULL;
     stream_identity best_identity = {.class = STREAM_OTHER};
@@ -87,7 +88,8 @@ static const surveyed_stream *find_longest(const capture_survey *survey,
         const surveyed_stream *stream = &survey->streams[i];
         stream_identity identity = identify_stream(survey, stream, given);
         if (identity.class > best_identity.class ||
-            (best && identity.class == best_identity.class && stream->active_us > best->active_us)) {
+            (best && identity.class == best_identity.class &&
+             stream->active_us > best->active_us)) {
             best = stream;
             best_identity = identity;
         }
@@ -98,7 +100,8 @@ static const surveyed_stream *find_longest(const capture_survey *survey,
     for (size_t i = 0; i < survey->stream_count; i++)
         others += !flow_equals(&survey->streams[i].key.flow, &best->key.flow);
     if (others > 0 && best_identity.class > STREAM_UNKNOWN)
-        note("playing the longest audio stream of %zu: 0x%08x, %s, to %s; --list shows them all, and "
+        note("playing the longest audio stream of %zu: 0x%08x, %s, to %s; --list shows them all, "
+             "and "
              "--ssrc picks another",
              survey->stream_count, best->key.ssrc, best_identity.codecs,
              endpoint_text(&best->key.flow.to).text);
@@ -109,13 +112,14 @@ const surveyed_stream *streams_choose(const capture_survey *survey, const option
                                       const stream_description *given, const char *capture_name)
 {
     if (survey->stream_count == 0 && survey->cut_datagrams > 0)
-        fail("the packets in %s were cut by a short snap length; capture again with -s 0", capture_name);
+        fail("the packets in %s were cut by a short snap length; capture again with -s 0",
+             capture_name);
     if (survey->stream_count == 0)
         fail("%s has no RTP stream among its %llu UDP datagrams", capture_name,
              (unsigned long long)survey->datagrams);
     if (options->flow > (double)survey->stream_count)
-        fail("%s has only %zu streams, so there is no --stream %.0f; --list shows them", capture_name,
-             survey->stream_count, options->flow);
+        fail("%s has only %zu streams, so there is no --stream %.0f; --list shows them",
+             capture_name, survey->stream_count, options->flow);
     if (!isnan(options->flow))
         return &survey->streams[(size_t)options->flow - 1];
     return options->ssrc ? find_by_ssrc(survey, options->ssrc, capture_name)
@@ -126,14 +130,21 @@ static void describe_unknown(const type_clues *type, const stream_description *d
                              char *problem)
 {
     if (description->is_declared[type->type] || type->type < FIRST_DYNAMIC_TYPE)
-        set_problem(problem, "payload type %u is a codec that is not supported%s%s; Opus, PCMU, PCMA, G722 and L16 are",
-                    type->type, description->unsupported[0] ? ", such as " : "", description->unsupported);
+        set_problem(problem,
+                    "payload type %u is a codec that is not supported%s%s; Opus, PCMU, PCMA, G722 "
+                    "and L16 are",
+                    type->type, description->unsupported[0] ? ", such as " : "",
+                    description->unsupported);
     else if (clues_suggest_dtmf(type))
-        set_problem(problem, "payload type %u is not declared, and looks like DTMF; add --pt %u=telephone-event",
-                    type->type, type->type);
+        set_problem(
+            problem,
+            "payload type %u is not declared, and looks like DTMF; add --pt %u=telephone-event",
+            type->type, type->type);
     else
-        set_problem(problem, "payload type %u is not declared; add --pt %u=opus (or its real codec), or --sdp",
-                    type->type, type->type);
+        set_problem(
+            problem,
+            "payload type %u is not declared; add --pt %u=opus (or its real codec), or --sdp",
+            type->type, type->type);
 }
 
 static void check_types(const surveyed_stream *stream, const stream_description *description,
@@ -147,15 +158,18 @@ static void check_types(const surveyed_stream *stream, const stream_description 
         describe_unknown(type, description, problem);
         if (is_needed && (!clues_suggest_dtmf(type) || stream->clues.type_count == 1))
             fail("cannot play stream 0x%08x: %s", stream->key.ssrc, problem);
-        note("warning: skipping %u packets of stream 0x%08x: %s", type->packets, stream->key.ssrc, problem);
+        note("warning: skipping %u packets of stream 0x%08x: %s", type->packets, stream->key.ssrc,
+             problem);
     }
 }
 
-static void check_whole_and_clear(const surveyed_stream *stream, const stream_description *description)
+static void check_whole_and_clear(const surveyed_stream *stream,
+                                  const stream_description *description)
 {
     if (2 * stream->cut_packets > stream->packets)
-        fail("the packets of stream 0x%08x were cut by a short snap length; capture again with -s 0",
-             stream->key.ssrc);
+        fail(
+            "the packets of stream 0x%08x were cut by a short snap length; capture again with -s 0",
+            stream->key.ssrc);
     if (stream->cut_packets > 0)
         note("warning: %llu packets were cut by a short snap length, and count as lost",
              (unsigned long long)stream->cut_packets);
@@ -173,17 +187,21 @@ static bool is_stereo(const surveyed_stream *stream, const stream_description *d
     const tenuto_payload *payload = stream_find_payload(description, type->type);
     if (payload && payload->codec == TENUTO_CODEC_OPUS && !description->secret.suite)
         return 2 * type->opus_stereo > type->packets;
-    return payload && payload->codec == TENUTO_CODEC_L16 ? payload->channels == 2 : description->is_stereo;
+    return payload && payload->codec == TENUTO_CODEC_L16 ? payload->channels == 2
+                                                         : description->is_stereo;
 }
 
 void streams_prepare(const capture_survey *survey, const surveyed_stream *chosen,
-                     const options *options, capture_reader *reader, stream_description *description)
+                     const options *options, capture_reader *reader,
+                     stream_description *description)
 {
     const stream_description given = *description;
-    identify_key(survey, chosen, reader, (uint32_t)number_or(options->srtp_rollover, 0), description);
+    identify_key(survey, chosen, reader, (uint32_t)number_or(options->srtp_rollover, 0),
+                 description);
     identify_payloads(survey, chosen, description);
     check_whole_and_clear(chosen, description);
-    check_types(chosen, description, identify_stream(survey, chosen, description).class <= STREAM_UNKNOWN);
+    check_types(chosen, description,
+                identify_stream(survey, chosen, description).class <= STREAM_UNKNOWN);
     for (size_t i = 0; i < survey->stream_count; i++) {
         const surveyed_stream *other = &survey->streams[i];
         if (other == chosen || !flow_equals(&other->key.flow, &chosen->key.flow))

@@ -15,6 +15,7 @@ const surveyed_stream *streams_choose(const capture_survey *survey, const option
 /* Completes `description` for every stream on the chosen one's flow. Fails with a message if what
  * would come out is not audio. */
 void streams_prepare(const capture_survey *survey, const surveyed_stream *chosen,
-                     const options *options, capture_reader *reader, stream_description *description);
+                     const options *options, capture_reader *reader,
+                     stream_description *description);
 
 #endif

@@ -88,7 +88,8 @@ bool clues_suggest_video(const stream_clues *clues)
     const type_clues *type = clues_main_type(clues);
     bool has_video_clock =
         clues->travel_s > 1 && fabs(clues->timestamp_travel / clues->travel_s - 90000) < 4000;
-    return !clues_suggest_dtmf(type) && (has_video_clock || 4 * type->same_timestamp > type->pairs + 4);
+    return !clues_suggest_dtmf(type) &&
+           (has_video_clock || 4 * type->same_timestamp > type->pairs + 4);
 }
 
 bool clues_suggest_opus(const type_clues *type)

@@ -59,7 +59,8 @@ static surveyed_stream *list_newcomer(capture_survey *survey, newcomer *first)
     survey->streams = reserve(survey->streams, &survey->stream_capacity, survey->stream_count + 1,
                               sizeof *survey->streams);
     surveyed_stream *stream = &survey->streams[survey->stream_count];
-    *stream = (surveyed_stream){.key = first->key, .first_us = first->time_us, .last_us = first->time_us};
+    *stream =
+        (surveyed_stream){.key = first->key, .first_us = first->time_us, .last_us = first->time_us};
     *find_entry(survey, &first->key) = (uint16_t)++survey->stream_count;
     tn_reception_start(&stream->reception, first->key.ssrc, first->packet.sequence);
     first->packet.payload.data = first->first_bytes;
@@ -74,8 +75,8 @@ static newcomer *place_for_newcomer(capture_survey *survey, const stream_key *ke
     newcomer *pair = &survey->newcomers[hash_of(key) % (SURVEY_NEWCOMERS / 2) * 2];
     if (key_equals(&pair[0].key, key) || key_equals(&pair[1].key, key))
         return key_equals(&pair[0].key, key) ? &pair[0] : &pair[1];
-    bool first_is_older =
-        !pair[0].key.flow.to.version || (pair[1].key.flow.to.version && pair[0].time_us <= pair[1].time_us);
+    bool first_is_older = !pair[0].key.flow.to.version ||
+                          (pair[1].key.flow.to.version && pair[0].time_us <= pair[1].time_us);
     return first_is_older ? &pair[0] : &pair[1];
 }
 

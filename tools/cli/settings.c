@@ -28,7 +28,8 @@ static netsim_conditions named_network(const options *options)
     static const char *const NAMES[] = {"lan", "wifi", "lte", "satellite", "awful"};
     if (!options->network)
         return (netsim_conditions){0};
-    return *netsim_preset(NAMES[options_choose("--network", options->network, NETSIM_PRESET_NAMES)]);
+    return *netsim_preset(
+        NAMES[options_choose("--network", options->network, NETSIM_PRESET_NAMES)]);
 }
 
 void settings_network(const options *options, netsim_conditions *conditions, netsim_trace *trace)
@@ -159,11 +160,11 @@ static void describe_sender(const tenuto_sender_config *config, stream_descripti
     if (config->red_depth)
         stream_set_payload(stream, (tenuto_payload){.type = TYPE_RED, .codec = TENUTO_CODEC_RED});
     if (config->rtx_payload_type)
-        stream_set_payload(stream, (tenuto_payload){.type = TYPE_RTX,
-                                                    .codec = TENUTO_CODEC_RTX,
-                                                    .original_type = config->red_depth
-                                                                         ? TYPE_RED
-                                                                         : config->payload_type});
+        stream_set_payload(
+            stream,
+            (tenuto_payload){.type = TYPE_RTX,
+                             .codec = TENUTO_CODEC_RTX,
+                             .original_type = config->red_depth ? TYPE_RED : config->payload_type});
     if (config->rs_media_packets)
         stream_set_payload(stream, (tenuto_payload){.type = TYPE_REED_SOLOMON,
                                                     .codec = TENUTO_CODEC_REED_SOLOMON});
@@ -277,8 +278,8 @@ void settings_receiver(const options *options, const stream_description *stream,
     config->channels = (uint32_t)number_or(options->channels, stream->is_stereo ? 2 : 1);
     config->min_delay_ms = (uint32_t)number_or(options->min_delay, 0);
     uint32_t usual_max_ms = config->profile == TENUTO_PROFILE_QUEUE ? 60000 : 4000;
-    config->max_delay_ms = (uint32_t)number_or(
-        options->max_delay, fmax(usual_max_ms, config->min_delay_ms + 1000));
+    config->max_delay_ms =
+        (uint32_t)number_or(options->max_delay, fmax(usual_max_ms, config->min_delay_ms + 1000));
     if (config->min_delay_ms > config->max_delay_ms)
         fail_usage("--min-delay must not be more than --max-delay");
 

@@ -36,13 +36,15 @@ typedef struct {
 } headline;
 
 /* Each repeat runs every job once, so that a slow spell of the machine falls on all alike. */
-static void run_jobs(const char *benchmark, const worker_job *jobs, size_t count, repeat_budget budget, double scale, result_table *table)
+static void run_jobs(const char *benchmark, const worker_job *jobs, size_t count,
+                     repeat_budget budget, double scale, result_table *table)
 {
     budget.seconds *= scale;
     while (another_repeat(&budget)) {
         show_status("%s, repeat %d", benchmark, budget.done);
         for (size_t i = 0; i < count; i++)
-            if (!launch_worker(benchmark, &jobs[i], scale, table) && budget.done == 1 && strcmp(benchmark, "stack") != 0)
+            if (!launch_worker(benchmark, &jobs[i], scale, table) && budget.done == 1 &&
+                strcmp(benchmark, "stack") != 0)
                 note("%s is not installed, so it is left out", jobs[i].row);
     }
 }
@@ -84,23 +86,35 @@ int run_bench(const options *options)
 {
     static result_table tables[TABLE_COUNT] = {
         {.key = "allocation", .title = "Allocation: ns to take and release a block"},
-        {.key = "packet_path", .title = "Packet path: ns from datagram to sorted buffer to release, on two threads"},
-        {.key = "receiver", .title = "Receiver: pushes and one 10 ms pull, 32 kb/s Opus on the wifi preset"},
+        {.key = "packet_path",
+         .title = "Packet path: ns from datagram to sorted buffer to release, on two threads"},
+        {.key = "receiver",
+         .title = "Receiver: pushes and one 10 ms pull, 32 kb/s Opus on the wifi preset"},
         {.key = "streams_per_core", .title = "Streams per core, by how many run together"}};
     double scale = options->quick ? 0.1 : 1;
-    run_jobs("patterns", ALLOCATORS, COUNT(ALLOCATORS), (repeat_budget){.most = 7, .seconds = 3.5}, scale, &tables[ALLOCATION]);
-    run_jobs("stack", ALLOCATORS, COUNT(ALLOCATORS), (repeat_budget){.most = 3, .seconds = 10}, scale, &tables[ALLOCATION]);
-    run_jobs("path", PATHS, COUNT(PATHS), (repeat_budget){.most = 21, .seconds = 6}, scale, &tables[PACKET_PATH]);
+    run_jobs("patterns", ALLOCATORS, COUNT(ALLOCATORS), (repeat_budget){.most = 7, .seconds = 3.5},
+             scale, &tables[ALLOCATION]);
+    run_jobs("stack", ALLOCATORS, COUNT(ALLOCATORS), (repeat_budget){.most = 3, .seconds = 10},
+             scale, &tables[ALLOCATION]);
+    run_jobs("path", PATHS, COUNT(PATHS), (repeat_budget){.most = 21, .seconds = 6}, scale,
+             &tables[PACKET_PATH]);
     show_status("whole receiver");
     bench_whole_receiver(scale, &tables[RECEIVER], &tables[STREAMS]);
     clear_status();
 
     const headline ratios[] = {
-        {"pool_vs_glibc", results_ratio(&tables[ALLOCATION], "fifo_1500", "glibc", "pool"), "its time over ours, 1500-byte churn"},
-        {"pool_vs_best_allocator", best_allocator_over_pool(&tables[ALLOCATION]), "the same, for the fastest malloc here"},
-        {"packet_path_vs_malloc", results_ratio(&tables[PACKET_PATH], "ns_per_packet", "malloc", "pool"), "glibc's time over ours"},
-        {"receiver_over_bare_decode", results_median(&tables[RECEIVER], "tenuto", "over_bare"), "our time over the codec's alone"},
-        {"cost_at_1000_streams", results_median(&tables[STREAMS], "tenuto", "at_1") / results_median(&tables[STREAMS], "tenuto", "at_1000"),
+        {"pool_vs_glibc", results_ratio(&tables[ALLOCATION], "fifo_1500", "glibc", "pool"),
+         "its time over ours, 1500-byte churn"},
+        {"pool_vs_best_allocator", best_allocator_over_pool(&tables[ALLOCATION]),
+         "the same, for the fastest malloc here"},
+        {"packet_path_vs_malloc",
+         results_ratio(&tables[PACKET_PATH], "ns_per_packet", "malloc", "pool"),
+         "glibc's time over ours"},
+        {"receiver_over_bare_decode", results_median(&tables[RECEIVER], "tenuto", "over_bare"),
+         "our time over the codec's alone"},
+        {"cost_at_1000_streams",
+         results_median(&tables[STREAMS], "tenuto", "at_1") /
+             results_median(&tables[STREAMS], "tenuto", "at_1000"),
          "a stream's time over its time alone"}};
     if (options->json)
         print_json(tables, ratios, COUNT(ratios));

@@ -47,15 +47,16 @@ static void hint_at_drop(listener *self, const call *call, byte_span datagram)
     tenuto_stats stats = call_stats(call);
     if (!self->has_hinted_key && stats.packets_received == 0 &&
         stats.packets_unauthenticated >= FAILURES_BEFORE_KEY_HINT) {
-        note("packets are arriving, but none passes SRTP authentication; the key is probably wrong");
+        note(
+            "packets are arriving, but none passes SRTP authentication; the key is probably wrong");
         self->has_hinted_key = true;
     }
     if (tn_datagram_kind(datagram) != DATAGRAM_RTP || stats.packets_unknown_type < 3)
         return;
     unsigned type = datagram.data[1] & 0x7FU;
     if (!self->has_hinted_type[type] && !stream_find_payload(self->stream, type))
-        note("payload type %u is not declared; add --pt %u=opus (or its real codec), or --sdp", type,
-             type);
+        note("payload type %u is not declared; add --pt %u=opus (or its real codec), or --sdp",
+             type, type);
     self->has_hinted_type[type] = true;
 }
 
@@ -64,7 +65,8 @@ static void note_peer(listener *self, const call *call, const udp_datagram *data
     tenuto_stats stats = call_stats(call);
     bool is_rtcp = tn_datagram_kind(datagram->payload) == DATAGRAM_RTCP;
     size_t ssrc_at = is_rtcp ? 4 : 8;
-    if (datagram->payload.size < ssrc_at + 4 || read_u32(datagram->payload.data + ssrc_at) != stats.ssrc)
+    if (datagram->payload.size < ssrc_at + 4 ||
+        read_u32(datagram->payload.data + ssrc_at) != stats.ssrc)
         return;
     if (stats.ssrc != self->ssrc)
         self->peer_sent_rtcp = false;
@@ -201,7 +203,8 @@ int run_receive(const options *options)
 
     uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
     send_rtcp(&self, rtcp,
-              tenuto_receiver_bye(call.receiver, rtcp, sizeof rtcp, system_now_us() - self.feed.epoch_us));
+              tenuto_receiver_bye(call.receiver, rtcp, sizeof rtcp,
+                                  system_now_us() - self.feed.epoch_us));
     explain_no_audio(&self, &call);
     for (int socket = 0; socket < SOCKETS; socket++)
         if (self.sockets[socket] >= 0)

@@ -23,7 +23,8 @@ typedef struct {
 static void open_port(relayed_port *port, int listening, endpoint target,
                       const netsim_conditions *conditions, uint64_t seed)
 {
-    *port = (relayed_port){.sockets = {listening, udp_open_towards(&target)}, .destinations = {target}};
+    *port =
+        (relayed_port){.sockets = {listening, udp_open_towards(&target)}, .destinations = {target}};
     netsim_link_init(&port->links[TOWARDS_TARGET], conditions, seed, MAX_RELAYED_BYTES);
     netsim_link_init(&port->links[TOWARDS_CLIENT], conditions, ~seed, MAX_RELAYED_BYTES);
 }
@@ -34,7 +35,8 @@ static void take_in(relayed_port *port, int direction)
     for (size_t i = 0; i < MAX_DATAGRAMS_PER_TURN; i++) {
         endpoint from;
         int64_t arrival_us = 0;
-        ssize_t size = udp_receive(port->sockets[direction], bytes, sizeof bytes, &from, &arrival_us);
+        ssize_t size =
+            udp_receive(port->sockets[direction], bytes, sizeof bytes, &from, &arrival_us);
         if (size < 0)
             return;
         if (direction == TOWARDS_TARGET)
@@ -104,7 +106,8 @@ int run_relay(const options *options)
     if (!options->listen || !options->to)
         fail_usage("relay needs --listen ADDR:PORT and --to ADDR:PORT");
     if (!isnan(options->drift))
-        fail_usage("--drift is the sender's clock, which a relay cannot change; use it with simulate");
+        fail_usage(
+            "--drift is the sender's clock, which a relay cannot change; use it with simulate");
     endpoint local = udp_resolve("--listen", options->listen);
     endpoint target = udp_resolve("--to", options->to);
     if (endpoint_equals(&local, &target))

@@ -29,8 +29,8 @@ static int64_t limit_silence(replay *self, int64_t gap_us)
 {
     if (gap_us <= SHORT_SILENCE_US)
         return gap_us;
-    int64_t allowed_us = clamp_i64(SILENCE_BUDGET_US - self->silence_spent_us, SHORT_SILENCE_US,
-                                   LONGEST_SILENCE_US);
+    int64_t allowed_us =
+        clamp_i64(SILENCE_BUDGET_US - self->silence_spent_us, SHORT_SILENCE_US, LONGEST_SILENCE_US);
     if (gap_us > allowed_us && !self->has_warned)
         note("warning: %s has a silence of %.0f s; such silences are shortened, this one to %.0f s",
              self->reader.name, (double)gap_us / 1e6, (double)allowed_us / 1e6);

@@ -45,7 +45,8 @@ static void send_pending(transmission *self)
     size_t size = 0;
     while ((size = tenuto_sender_read(self->sender, self->bytes, sizeof self->bytes)) > 0)
         send_datagram(self, size);
-    send_datagram(self, tenuto_sender_report(self->sender, self->bytes, sizeof self->bytes, system_now_us()));
+    send_datagram(
+        self, tenuto_sender_report(self->sender, self->bytes, sizeof self->bytes, system_now_us()));
 }
 
 static void answer_feedback_until(transmission *self, int64_t until_us)
@@ -55,7 +56,8 @@ static void answer_feedback_until(transmission *self, int64_t until_us)
         for (size_t i = 0; i < MAX_FEEDBACK_PER_TURN; i++) {
             endpoint from;
             int64_t arrival_us = 0;
-            ssize_t size = udp_receive(self->socket, self->bytes, sizeof self->bytes, &from, &arrival_us);
+            ssize_t size =
+                udp_receive(self->socket, self->bytes, sizeof self->bytes, &from, &arrival_us);
             if (size < 0)
                 break;
             tenuto_sender_feedback(self->sender, self->bytes, (size_t)size, arrival_us);
@@ -73,11 +75,13 @@ static bool await_microphone(transmission *self, float *samples, size_t frames)
 {
     size_t done = 0;
     while (!system_was_interrupted()) {
-        done += sample_queue_read(&self->heard, samples + done * self->config.channels, frames - done);
+        done +=
+            sample_queue_read(&self->heard, samples + done * self->config.channels, frames - done);
         if (done == frames)
             return true;
         if (sound_card_has_vanished(&self->microphone)) {
-            note("the microphone stopped or was unplugged; reconnect it, or choose another with --device");
+            note("the microphone stopped or was unplugged; reconnect it, or choose another with "
+                 "--device");
             self->has_failed = true;
             break;
         }
@@ -94,7 +98,8 @@ static bool await_audio(transmission *self, float *samples, size_t frames)
     if (self->options->mic)
         return await_microphone(self, samples, frames);
     bool has_audio = audio_reader_read(&self->file, samples, frames);
-    answer_feedback_until(self, self->start_us + self->frames_sent * 1000000 / self->config.sample_rate_hz);
+    answer_feedback_until(self, self->start_us +
+                                    self->frames_sent * 1000000 / self->config.sample_rate_hz);
     return has_audio && !system_was_interrupted();
 }
 
@@ -114,7 +119,8 @@ static void transmit(transmission *self)
     }
     if (self->config.nack)
         answer_feedback_until(self, system_now_us() + LINGER_FOR_NACKS_US);
-    send_datagram(self, tenuto_sender_bye(self->sender, self->bytes, sizeof self->bytes, system_now_us()));
+    send_datagram(
+        self, tenuto_sender_bye(self->sender, self->bytes, sizeof self->bytes, system_now_us()));
     clear_status();
     free(samples);
 }
@@ -139,7 +145,8 @@ static void create_sender(transmission *self)
     if (options->file)
         audio_reader_open(&self->file, options->file);
     settings_sender(options, options->mic ? 48000 : (uint32_t)self->file.info.samplerate,
-                    options->mic ? (uint32_t)number_or(options->channels, 1) : (uint32_t)self->file.info.channels,
+                    options->mic ? (uint32_t)number_or(options->channels, 1)
+                                 : (uint32_t)self->file.info.channels,
                     &self->config, &self->stream);
     if (options->file)
         audio_reader_convert_to(&self->file, self->config.sample_rate_hz, self->config.channels);
@@ -194,7 +201,8 @@ static void print_result(const transmission *self)
            (unsigned long long)stats.retransmitted_packets_sent);
     if (stats.round_trip_time_s > 0)
         printf("Receiver  reports %lld lost, jitter %.1f ms, round trip %.1f ms\n",
-               (long long)stats.packets_lost, 1000 * stats.jitter_s, 1000 * stats.round_trip_time_s);
+               (long long)stats.packets_lost, 1000 * stats.jitter_s,
+               1000 * stats.round_trip_time_s);
 }
 
 int run_send(const options *options)

@@ -19,7 +19,8 @@ bool endpoint_parse_address(const char *text, endpoint *place)
 endpoint_name endpoint_address_text(const endpoint *place)
 {
     endpoint_name name = {""};
-    inet_ntop(place->version == 6 ? AF_INET6 : AF_INET, place->address, name.text, sizeof name.text);
+    inet_ntop(place->version == 6 ? AF_INET6 : AF_INET, place->address, name.text,
+              sizeof name.text);
     return name;
 }
 

@@ -77,8 +77,9 @@ static PaDeviceIndex find_device(const sound_card *card)
     }
     PaDeviceIndex usual = card->is_input ? Pa_GetDefaultInputDevice() : Pa_GetDefaultOutputDevice();
     if (usual == paNoDevice)
-        fail(card->is_input ? "there is no sound device to record from; send a file in place of --mic"
-                            : "there is no sound device to play on; use -o OUT.wav to write a file");
+        fail(card->is_input
+                 ? "there is no sound device to record from; send a file in place of --mic"
+                 : "there is no sound device to play on; use -o OUT.wav to write a file");
     return usual;
 }
 
@@ -101,8 +102,9 @@ void sound_card_start(sound_card *card)
     PaStreamParameters wanted = {.device = device,
                                  .channelCount = (int)card->channels,
                                  .sampleFormat = paFloat32,
-                                 .suggestedLatency = card->is_input ? info->defaultHighInputLatency
-                                                                    : info->defaultHighOutputLatency};
+                                 .suggestedLatency = card->is_input
+                                                         ? info->defaultHighInputLatency
+                                                         : info->defaultHighOutputLatency};
     card->last_callback_us = system_now_us() + WAKE_UP_US;
     int saved = hush();
     PaError error = Pa_OpenStream(&card->stream, card->is_input ? &wanted : NULL,

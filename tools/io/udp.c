@@ -108,10 +108,12 @@ int udp_try_listen(endpoint *local)
 
 int udp_listen(endpoint *local)
 {
-    bool is_multicast = local->version == 6 ? local->address[0] == 0xFF : local->address[0] >> 4 == 14;
+    bool is_multicast =
+        local->version == 6 ? local->address[0] == 0xFF : local->address[0] >> 4 == 14;
     if (is_multicast)
-        fail("cannot listen on %s: multicast is not supported; give a unicast address with --listen",
-             endpoint_text(local).text);
+        fail(
+            "cannot listen on %s: multicast is not supported; give a unicast address with --listen",
+            endpoint_text(local).text);
     int handle = udp_try_listen(local);
     if (handle >= 0)
         return handle;

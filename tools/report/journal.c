@@ -84,7 +84,8 @@ void journal_add_event(journal *self, const tenuto_event *event)
         }
         return;
     }
-    journal_packet *packet = event->fate == TENUTO_FATE_LATE ? find_missing(self, event->sequence) : NULL;
+    journal_packet *packet =
+        event->fate == TENUTO_FATE_LATE ? find_missing(self, event->sequence) : NULL;
     if (!packet) {
         self->packets = reserve(self->packets, &self->packet_capacity, self->packet_count + 1,
                                 sizeof *self->packets);

@@ -5,7 +5,8 @@
 #include "report/clip.h"
 #include "tenuto/tenuto.h"
 
-/* When the columns run out, neighbours are merged, so a call of any length plots in the same size. */
+/* When the columns run out, neighbours are merged, so a call of any length plots in the same size.
+ */
 enum { JOURNAL_COLUMNS = 2048, OPERATION_COUNT = TENUTO_OPERATION_COMFORT_NOISE + 1 };
 
 typedef struct {

@@ -42,7 +42,8 @@ void naive_receiver_push(naive_receiver *self, byte_span datagram, int64_t now_u
     if (!read_primary(self, copy, datagram.size, &packet))
         return;
     self->byte_count += align_up(datagram.size, sizeof(uint32_t));
-    self->packets = reserve(self->packets, &self->packet_capacity, self->packet_count + 1, sizeof *self->packets);
+    self->packets = reserve(self->packets, &self->packet_capacity, self->packet_count + 1,
+                            sizeof *self->packets);
     self->packets[self->packet_count++] =
         (naive_packet){packet.timestamp - self->sender.first_timestamp, now_us,
                        (size_t)(packet.payload.data - self->bytes), packet.payload.size};
@@ -88,7 +89,8 @@ static void play(const naive_receiver *self, int64_t delay_us, audio_clip *clip)
     for (size_t i = 0; i < self->packet_count; i++) {
         const naive_packet *packet = &self->packets[i];
         ticks start = packet->start * self->payloads.formats[0].clock_ticks;
-        size_t due = (size_t)(start * clip->rate_hz / TICKS_PER_SECOND + delay_us * clip->rate_hz / 1000000);
+        size_t due =
+            (size_t)(start * clip->rate_hz / TICKS_PER_SECOND + delay_us * clip->rate_hz / 1000000);
         if (transit_us(self, packet) > delay_us || due < clip->frames)
             continue;
         clip_add(clip, NULL, due - clip->frames);
@@ -105,7 +107,8 @@ void naive_receiver_finish(naive_receiver *self, journal *journal)
         int64_t fastest_us = INT64_MAX;
         for (size_t i = 0; i < self->packet_count; i++)
             fastest_us = min_i64(fastest_us, transit_us(self, &self->packets[i]));
-        play(self, max_i64(fastest_us, 0) + (int64_t)(1000 * journal_mean_delay_ms(journal)), &journal->naive);
+        play(self, max_i64(fastest_us, 0) + (int64_t)(1000 * journal_mean_delay_ms(journal)),
+             &journal->naive);
     }
     tn_crypto_close(&self->crypto);
     free(self->packets);

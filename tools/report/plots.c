@@ -125,11 +125,12 @@ static double highest_delay_ms(const plotter *plot)
 
 static void draw_delay(plotter *plot)
 {
-    fputs("<h3>Delay <small>ms behind the fastest packets</small></h3><p class=\"key\">"
-          "<span class=\"played\">packet</span><span class=\"repaired\">repaired</span>"
-          "<span class=\"late\">late or dropped</span><span class=\"lost\">lost</span>"
-          "<span class=\"target\">target delay</span><span class=\"actual\">actual delay</span></p>",
-          plot->to);
+    fputs(
+        "<h3>Delay <small>ms behind the fastest packets</small></h3><p class=\"key\">"
+        "<span class=\"played\">packet</span><span class=\"repaired\">repaired</span>"
+        "<span class=\"late\">late or dropped</span><span class=\"lost\">lost</span>"
+        "<span class=\"target\">target delay</span><span class=\"actual\">actual delay</span></p>",
+        plot->to);
     begin_plot(plot, "delay", "The delay of each packet, and the target and actual delay");
     double step = draw_scale(plot, highest_delay_ms(plot), 6);
     draw_packets(plot, TENUTO_FATE_PLAYED, "played");
@@ -149,7 +150,8 @@ static size_t shown_operation(const journal_column *column)
     for (size_t i = best + 1; i < OPERATION_COUNT; i++)
         if (column->operations[i] > column->operations[best])
             best = i;
-    bool stands_out = column->operations[best] > 0 && 10 * column->operations[best] >= journal_steps(column);
+    bool stands_out =
+        column->operations[best] > 0 && 10 * column->operations[best] >= journal_steps(column);
     return stands_out ? best : TENUTO_OPERATION_NORMAL;
 }
 
@@ -174,8 +176,9 @@ static void draw_waveform(const plotter *plot)
             double half = fmax(column->peak / loudest * 0.48 * HEIGHT,
                                operation == TENUTO_OPERATION_NORMAL ? 1 : 12);
             if (shown_operation(column) == operation)
-                fprintf(plot->to, "M%.1f %.0fH%.1fv%.0fH%.1fz", x_of_column(plot, i), HEIGHT / 2.0 - half,
-                        x_of_column(plot, i + 1), 2 * half, x_of_column(plot, i));
+                fprintf(plot->to, "M%.1f %.0fH%.1fv%.0fH%.1fz", x_of_column(plot, i),
+                        HEIGHT / 2.0 - half, x_of_column(plot, i + 1), 2 * half,
+                        x_of_column(plot, i));
         }
         fputs("\"/>", plot->to);
     }
@@ -205,15 +208,16 @@ static void draw_time_axis(const plotter *plot)
     fputs("<div class=\"time\">", plot->to);
     for (int i = 0; i * time_step(plot) < 0.97 * plot->seconds; i++)
         fprintf(plot->to, "<span style=\"left:%.2f%%\">%g&nbsp;%s</span>",
-                100 * i * time_step(plot) / plot->seconds, i * time_step(plot) / (in_minutes ? 60 : 1),
-                in_minutes ? "min" : "s");
+                100 * i * time_step(plot) / plot->seconds,
+                i * time_step(plot) / (in_minutes ? 60 : 1), in_minutes ? "min" : "s");
     fputs("</div>", plot->to);
 }
 
 void plots_write(FILE *to, const journal *journal, uint64_t pool_slots)
 {
     plotter plot = {.to = to, .journal = journal, .seconds = fmax(journal_seconds(journal), 0.01)};
-    plot.columns = (size_t)fmin(ceil(plot.seconds * 1e6 / (double)journal->column_us), JOURNAL_COLUMNS);
+    plot.columns =
+        (size_t)fmin(ceil(plot.seconds * 1e6 / (double)journal->column_us), JOURNAL_COLUMNS);
     fprintf(to, "<section id=\"plots\" data-seconds=\"%.3f\">\n", plot.seconds);
     draw_delay(&plot);
     draw_waveform(&plot);

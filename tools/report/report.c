@@ -33,7 +33,9 @@ static void write_head(FILE *to, const char *title)
           "<title>Tenuto: ",
           to);
     print_escaped(to, title);
-    fprintf(to, "</title>\n<style>\n%s</style></head>\n<body><main>\n<p class=\"brand\">Tenuto call report</p><h1>",
+    fprintf(to,
+            "</title>\n<style>\n%s</style></head>\n<body><main>\n<p class=\"brand\">Tenuto call "
+            "report</p><h1>",
             REPORT_STYLE);
     print_escaped(to, title);
     fputs("</h1>\n", to);
@@ -44,7 +46,8 @@ static void write_lead(FILE *to, const call_summary *summary)
     const tenuto_stats *stats = &summary->stats;
     uint64_t repaired = stats->recovered_by_red + stats->recovered_by_opus_fec +
                         stats->recovered_by_rs + stats->recovered_by_resend;
-    double concealed = (double)stats->concealed_samples / fmax((double)stats->total_samples_received, 1);
+    double concealed =
+        (double)stats->concealed_samples / fmax((double)stats->total_samples_received, 1);
     if (stats->packets_received == 0) {
         fputs("<p class=\"lead\">No packet arrived, so there was nothing to play.</p>\n", to);
         return;
@@ -52,11 +55,14 @@ static void write_lead(FILE *to, const call_summary *summary)
     fprintf(to, "<p class=\"lead\">Sound waited <b>%.0f&nbsp;ms</b> in the buffer on average. ",
             summary_mean_wait_ms(stats));
     if (repaired > 0)
-        fprintf(to, "Repair brought back <b>%llu</b> missing frames. ", (unsigned long long)repaired);
+        fprintf(to, "Repair brought back <b>%llu</b> missing frames. ",
+                (unsigned long long)repaired);
     if (stats->concealed_samples == 0)
         fputs("Nothing had to be made up.</p>\n", to);
     else
-        fprintf(to, "<b>%.1f&nbsp;%%</b> of the call had to be made up, because audio was lost or late.</p>\n",
+        fprintf(to,
+                "<b>%.1f&nbsp;%%</b> of the call had to be made up, because audio was lost or "
+                "late.</p>\n",
                 100 * concealed);
 }
 
@@ -77,7 +83,9 @@ static void write_player(FILE *to, const audio_clip *clip, const char *name, con
 {
     if (clip->frames == 0)
         return;
-    fprintf(to, "<figure><figcaption><b>%s</b> %s</figcaption><audio controls preload=\"metadata\" aria-label=\"%s\" src=\"",
+    fprintf(to,
+            "<figure><figcaption><b>%s</b> %s</figcaption><audio controls preload=\"metadata\" "
+            "aria-label=\"%s\" src=\"",
             name, about, name);
     clip_print_url(to, clip);
     fputs("\"></audio></figure>\n", to);
@@ -91,7 +99,8 @@ void report_write(FILE *to, const journal *journal, const call_summary *summary)
     plots_write(to, journal, summary->stats.pool_slots);
     fputs("<p class=\"hint\">Click a plot to move the players there.", to);
     if (journal_seconds(journal) > CLIP_MAX_SECONDS)
-        fprintf(to, " They hold the first %d minutes; <code>-o</code> writes the whole call.", CLIP_MAX_SECONDS / 60);
+        fprintf(to, " They hold the first %d minutes; <code>-o</code> writes the whole call.",
+                CLIP_MAX_SECONDS / 60);
     fputs("</p>\n<section id=\"players\">\n", to);
     write_player(to, &journal->played, "Tenuto", "what was played");
     write_player(to, &journal->naive, "Naive receiver", "same mean delay, silence for gaps");

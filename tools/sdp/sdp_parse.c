@@ -235,6 +235,7 @@ bool sdp_parse_audio(char *text, stream_description *stream, char *problem)
         }
     }
     if (count > 0 && best_rank == 0)
-        set_problem(problem, "it has no m=audio line among its first %d sections", SDP_MAX_SECTIONS);
+        set_problem(problem, "it has no m=audio line among its first %d sections",
+                    SDP_MAX_SECTIONS);
     return best_rank > 0;
 }

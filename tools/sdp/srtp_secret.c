@@ -50,7 +50,8 @@ bool srtp_secret_parse(const char *text, tenuto_srtp_suite suite, srtp_secret *s
                            srtp_suite_name(suite), tenuto_srtp_key_bytes(suite));
     parsed.suite = suite ? suite : suite_for_size(size);
     if (!parsed.suite)
-        return set_problem(problem, "has %zu bytes; key and salt are 30, or 28 or 44 for GCM", size);
+        return set_problem(problem, "has %zu bytes; key and salt are 30, or 28 or 44 for GCM",
+                           size);
     *secret = parsed;
     return true;
 }

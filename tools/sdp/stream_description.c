@@ -109,8 +109,8 @@ bool payload_from_name(const char *text, tenuto_payload *payload)
 bool payload_from_static_type(uint32_t type, tenuto_payload *payload)
 {
     static const char *const STATIC_NAMES[FIRST_DYNAMIC_TYPE] = {
-        [0] = "PCMU", [8] = "PCMA", [9] = "G722", [10] = "L16/44100/2", [11] = "L16/44100/1",
-        [13] = "CN"};
+        [0] = "PCMU",         [8] = "PCMA",         [9] = "G722",
+        [10] = "L16/44100/2", [11] = "L16/44100/1", [13] = "CN"};
     if (type >= FIRST_DYNAMIC_TYPE || !STATIC_NAMES[type])
         return false;
     payload_from_name(STATIC_NAMES[type], payload);

@@ -38,7 +38,8 @@ void stream_offer_payload(stream_description *stream, tenuto_payload payload);
 /* Whether any of its payloads is sound, as opposed to events or repair. */
 bool stream_has_audio(const stream_description *stream);
 
-/* Reads NAME[/RATE[/CHANNELS]], as in a=rtpmap. For RTX, a "rate" under 128 is the original type. */
+/* Reads NAME[/RATE[/CHANNELS]], as in a=rtpmap. For RTX, a "rate" under 128 is the original type.
+ */
 bool payload_from_name(const char *text, tenuto_payload *payload);
 
 /* The assignments of RFC 3551. */

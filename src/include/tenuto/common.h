@@ -58,7 +58,7 @@ typedef enum tenuto_codec {
 
 /* One a=rtpmap line. It is passed in arrays, so its size is fixed. */
 typedef struct tenuto_payload {
-    uint32_t type;          /* 0 to 127. */
+    uint32_t type; /* 0 to 127. */
     tenuto_codec codec;
     uint32_t clock_rate_hz; /* For L16 (a usual rate from 8000 to 48000), comfort noise and DTMF.
                              * 0 is 8000. Other codecs have a fixed clock. */

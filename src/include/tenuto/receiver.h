@@ -70,7 +70,8 @@ typedef struct tenuto_config {
  * option. Any thread. */
 TENUTO_API const char *tenuto_config_problem(const tenuto_config *config);
 
-/* The bytes that a receiver takes, apart from libsrtp's own, or 0 for a bad `config`. Any thread. */
+/* The bytes that a receiver takes, apart from libsrtp's own, or 0 for a bad `config`. Any thread.
+ */
 TENUTO_API size_t tenuto_receiver_size(const tenuto_config *config);
 
 /* Any thread. Allocates once, unless given memory. On failure `*receiver` is NULL. */

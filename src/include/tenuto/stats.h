@@ -112,7 +112,7 @@ typedef struct tenuto_event {
     uint32_t sequence;          /* PACKET: its RTP sequence number. */
     tenuto_fate fate;           /* PACKET. */
     tenuto_operation operation; /* PLAYOUT. */
-    float delay_ms;        /* Behind the fastest packets. PACKET: its arrival. PLAYOUT: the sound. */
+    float delay_ms; /* Behind the fastest packets. PACKET: its arrival. PLAYOUT: the sound. */
     float target_delay_ms; /* PLAYOUT. */
 } tenuto_event;
 
