@@ -1,0 +1,99 @@
+#include "codec/pcm.h"
+#include "support/scene.h"
+
+#include <opus.h>
+#include <sndfile.h>
+#include <stdio.h>
+
+/* libsndfile has its own G.711 tables, which makes it an independent witness. */
+START_TEST(g711_agrees_with_libsndfile_on_every_code)
+{
+    tenuto_codec codec = _i ? TENUTO_CODEC_PCMA : TENUTO_CODEC_PCMU;
+    uint8_t codes[256];
+    for (int i = 0; i < 256; i++)
+        codes[i] = (uint8_t)i;
+    FILE *file = tmpfile();
+    fwrite(codes, 1, sizeof codes, file);
+    rewind(file);
+    SF_INFO info = {.samplerate = 8000,
+                    .channels = 1,
+                    .format = SF_FORMAT_RAW | (_i ? SF_FORMAT_ALAW : SF_FORMAT_ULAW)};
+    SNDFILE *reference = sf_open_fd(fileno(file), SFM_READ, &info, SF_FALSE);
+    short expected[256];
+    ck_assert_int_eq(sf_read_short(reference, expected, 256), 256);
+    sf_close(reference);
+    fclose(file);
+    float samples[256];
+    uint8_t again[256];
+    tn_pcm_decode(codec, (byte_span){codes, 256}, samples);
+    tn_pcm_encode(codec, samples, 256, again);
+    for (int i = 0; i < 256; i++) {
+        ck_assert_int_eq(sample_to_s16(samples[i]), expected[i]);
+        ck_assert(again[i] == codes[i] || expected[i] == 0);
+    }
+}
+
+static const uint32_t OUTPUT_RATES[] = {8000, 11025, 16000, 22000, 44100, 48000};
+
+START_TEST(every_codec_plays_at_every_rate)
+{
+    tenuto_sender_config sender = sender_of((tenuto_codec)(TENUTO_CODEC_OPUS + _i % 5));
+    scene call = scene_of(sound_tone(sender.sample_rate_hz, 1, 440), sender);
+    tenuto_payload payload = {sender.payload_type, sender.codec, sender.sample_rate_hz, 1, 0, 0};
+    call.config.payloads = &payload;
+    call.config.payload_count = 1;
+    call.config.max_datagram_bytes = 2000;
+    call.config.sample_rate_hz = OUTPUT_RATES[_i / 5];
+    outcome result = scene_play(&call);
+    sound heard = sound_part(result.heard, 0.5, 0.75);
+    assert_between(purity_db(heard, 440), 20, 300);
+    assert_between(level_db(heard), -10, -8);
+    ck_assert_uint_eq(result.stats.concealed_samples, 0);
+}
+
+START_TEST(stereo_stays_apart_through_loss_and_mixes_to_mono)
+{
+    tenuto_sender_config sender = sender_of(_i ? TENUTO_CODEC_L16 : TENUTO_CODEC_OPUS);
+    sender.bitrate_bps = 128000;
+    sender.music = true;
+    scene call =
+        scene_of(sound_stereo(sound_tone(48000, 1, 400), sound_tone(48000, 1, 600)), sender);
+    tenuto_payload payload = {sender.payload_type, sender.codec, 48000, 2, 0, 0};
+    call.config.payloads = &payload;
+    call.config.payload_count = 1;
+    call.config.max_datagram_bytes = 4000;
+    call.packets[25].arrival_us = LOST;
+    sound heard = sound_part(scene_play(&call).heard, 0.4, 0.8);
+    assert_between(purity_db(sound_channel(heard, 0), 400), 15, 300);
+    assert_between(purity_db(sound_channel(heard, 1), 600), 15, 300);
+    call.config.channels = 1;
+    assert_between(purity_db(sound_part(scene_play(&call).heard, 0.4, 0.8), 400), -1, 1);
+}
+
+static const uint32_t PACKET_US[] = {2500, 10000, 20000, 60000, 120000};
+
+START_TEST(settled_output_is_a_plain_decode_delayed)
+{
+    tenuto_sender_config sender = sender_of(TENUTO_CODEC_OPUS);
+    sender.packet_us = PACKET_US[_i];
+    sound plain = sound_speech(48000, 9);
+    scene call = scene_of(plain, sender);
+    call.config.min_packet_us = sender.packet_us;
+    OpusDecoder *decoder = opus_decoder_create(48000, 1, NULL);
+    for (size_t i = 0, done = 0; i < call.count; i++)
+        done += (size_t)opus_decode_float(decoder, call.packets[i].bytes + RTP_HEADER_BYTES,
+                                          (opus_int32)call.packets[i].size - RTP_HEADER_BYTES,
+                                          plain.samples + done, 5760, 0);
+    opus_decoder_destroy(decoder);
+    outcome result = scene_play(&call);
+    size_t delay = (size_t)lround(48 * (result.stats.delay_ms + sender.packet_us / 1000.0));
+    sound heard = sound_part(result.heard, 6, 9);
+    ck_assert_mem_eq(heard.samples, sound_part(plain, 6, 9).samples - delay,
+                     heard.frames * sizeof(float));
+    assert_between(result.stats.delay_ms, 0, 15);
+}
+
+RUN_TESTS(TIMES(g711_agrees_with_libsndfile_on_every_code, 2),
+          TIMES(every_codec_plays_at_every_rate, 5 * COUNT(OUTPUT_RATES)),
+          TIMES(stereo_stays_apart_through_loss_and_mixes_to_mono, 2),
+          EACH(settled_output_is_a_plain_decode_delayed, PACKET_US))
