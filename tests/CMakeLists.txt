@@ -19,7 +19,7 @@ function(add_program_test path)
   tenuto_bind_now(${name})
   target_link_libraries(${name} PRIVATE test_support ${CMAKE_DL_LIBS})
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 LABELS library)
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
 endfunction()
 
 add_program_test(codec/test_codecs.c)
@@ -44,3 +44,38 @@ if(NOT is_sanitized)
 endif()
 
 add_subdirectory(fuzz)
+
+enable_language(CXX)
+add_executable(test_layout abi/test_layout.cpp)
+target_compile_options(test_layout PRIVATE -Wall -Wextra -Wpedantic)
+target_link_libraries(test_layout PRIVATE Tenuto::tenuto)
+if(NOT is_sanitized)
+  add_test(NAME test_layout COMMAND test_layout)
+  add_test(NAME check_exports COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM}
+    -DSHARED=$<TARGET_FILE:tenuto_shared> -DSTATIC=$<TARGET_FILE:tenuto_static>
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/abi/check_exports.cmake)
+else()
+  set_target_properties(test_layout PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
+
+# The system's Python comes first, since that is where the packaged NumPy is.
+find_program(TENUTO_PYTHON python3 REQUIRED HINTS /usr/bin)
+set(environment TENUTO=$<TARGET_FILE:tenuto_tool> TENUTO_SPEECH=${TENUTO_TEST_SPEECH}
+  TENUTO_IS_SANITIZED=${is_sanitized})
+if(NOT is_sanitized)
+  add_executable(tenuto_watched ../tools/main.c support/watch.c support/watched_tool.c)
+  tenuto_configure(tenuto_watched)
+  tenuto_bind_now(tenuto_watched)
+  target_link_libraries(tenuto_watched PRIVATE test_support ${CMAKE_DL_LIBS})
+  target_link_options(tenuto_watched PRIVATE
+    LINKER:--wrap=tenuto_receiver_pull,--wrap=sample_queue_write)
+  list(APPEND environment TENUTO_WATCHED=$<TARGET_FILE:tenuto_watched>)
+endif()
+
+foreach(name test_command_line test_live test_peers test_replay test_report)
+  add_test(NAME ${name} COMMAND ${TENUTO_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/tools/${name}.py)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()
+# These run against the clock, so nothing else competes with them.
+set_tests_properties(test_live test_peers PROPERTIES RUN_SERIAL ON)
+set_tests_properties(test_interface test_live test_pool PROPERTIES LABELS threads)

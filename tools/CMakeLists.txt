@@ -18,7 +18,7 @@ embed_text(REPORT_SCRIPT report/page.js)
 add_library(tenuto_tool_parts STATIC
   bench/launch.c bench/players.c bench/recorded_call.c bench/results.c bench/timing.c
   bench/whole_receiver.c
-  call/call.c call/loopback.c call/real_time.c call/run.c call/summary.c
+  call/call.c call/hints.c call/loopback.c call/real_time.c call/run.c call/summary.c
   capture/capture_reader.c capture/capture_writer.c capture/fragments.c capture/identify.c
   capture/layers.c capture/stream_choice.c capture/stream_clues.c capture/survey.c
   cli/help.c cli/json.c cli/messages.c cli/option_table.c cli/options.c cli/settings.c

@@ -37,7 +37,7 @@ static tenuto_status start(tenuto_sender *self, const tenuto_sender_config *conf
         return TENUTO_ERROR_LIBRARY;
     self->config = *config;
     self->config.srtp_key = self->config.srtp_feedback_key = NULL;
-    self->stats = (tenuto_sender_stats){.size = sizeof self->stats, .ssrc = config->ssrc};
+    self->stats = (tenuto_send_stats){.size = sizeof self->stats, .ssrc = config->ssrc};
     tenuto_payload payload = {.codec = config->codec, .clock_rate_hz = config->sample_rate_hz};
     self->clock_rate_hz = TICKS_PER_SECOND / tn_payload_format(&payload).clock_ticks;
     self->timestamp_step =
@@ -173,7 +173,7 @@ size_t tenuto_sender_read(tenuto_sender *sender, void *datagram, size_t capacity
     return size;
 }
 
-tenuto_status tenuto_sender_get_stats(const tenuto_sender *sender, tenuto_sender_stats *stats)
+tenuto_status tenuto_sender_stats(const tenuto_sender *sender, tenuto_send_stats *stats)
 {
     return copy_sized(stats, &sender->stats) ? TENUTO_OK : TENUTO_ERROR_ARGUMENT;
 }

@@ -13,7 +13,7 @@
 
 struct tenuto_sender {
     tenuto_sender_config config; /* Without its keys. */
-    tenuto_sender_stats stats;
+    tenuto_send_stats stats;
     bump_arena arena;
     crypto_session crypto;
     audio_encoder encoder;

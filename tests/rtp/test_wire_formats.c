@@ -98,7 +98,7 @@ START_TEST(a_repair_packet_is_as_documented)
     uint8_t out[RS_HEADER_BYTES + 4];
     tn_rs_write_header(out, &(rs_header){0x0A0B0C0D, 0x1234, 2, 1, 2});
     ck_assert_uint_eq(tn_rs_make_symbol(&block, 2, out + RS_HEADER_BYTES, 4), 4);
-    const uint8_t expected[] = {1,    2,    1, 2, 0xA, 0xB,   0xC,      0xD,
+    const uint8_t expected[] = {1,    2,    1, 2, 0xA, 0xB,         0xC,      0xD,
                                 0x12, 0x34, 0, 0, 0,   0x02 ^ 0x06, 0x1D ^ 3, 0x30};
     ck_assert_mem_eq(out, expected, sizeof expected);
     rs_header header;

@@ -53,8 +53,8 @@ START_TEST(resends_are_capped_and_history_runs_out)
     ck_assert_int_eq(ask(sender, 1199, 2, SECONDS(6)), 1);
     ck_assert_int_eq(ask(sender, 1200, 1, SECONDS(6.001)), 0);
     ck_assert_int_eq(ask(sender, 1230, 60, SECONDS(6.1)) + ask(sender, 1230, 60, SECONDS(6.2)), 31);
-    tenuto_sender_stats stats = TENUTO_SENDER_STATS_INIT;
-    tenuto_sender_get_stats(sender, &stats);
+    tenuto_send_stats stats = TENUTO_SEND_STATS_INIT;
+    tenuto_sender_stats(sender, &stats);
     ck_assert(stats.retransmitted_packets_sent == 32 && stats.resends_refused == 91 &&
               stats.nack_count == 4);
     tenuto_sender_destroy(sender);
@@ -92,8 +92,8 @@ START_TEST(reports_go_both_ways_under_srtcp_with_a_key_each)
                            tenuto_receiver_feedback(receiver, datagram, 512, 300000), 325000);
     tenuto_receiver_push(receiver, datagram, tenuto_sender_bye(sender, datagram, 512, 400000),
                          425000);
-    tenuto_sender_stats stats = TENUTO_SENDER_STATS_INIT;
-    tenuto_sender_get_stats(sender, &stats);
+    tenuto_send_stats stats = TENUTO_SEND_STATS_INIT;
+    tenuto_sender_stats(sender, &stats);
     ck_assert_int_eq(stats.packets_lost, 1);
     assert_between(stats.round_trip_time_s, 0.0499, 0.0501);
     assert_between(stats_of(receiver).round_trip_time_s, 0.0499, 0.0501);

@@ -27,7 +27,9 @@ static void create_receiver(call *call, const stream_description *stream)
     tenuto_config config;
     settings_receiver(call->options, stream, &config);
     config.trace_capacity = call->options->report ? TRACE_CAPACITY : 0;
-    system_random(&config.local_ssrc, sizeof config.local_ssrc);
+    /* Only live feedback meets other people's, and an offline run must repeat exactly. */
+    if (!call->options->file)
+        system_random(&config.local_ssrc, sizeof config.local_ssrc);
     tenuto_status status = tenuto_receiver_create(&config, &call->receiver);
     if (status != TENUTO_OK) {
         const char *problem = tenuto_config_problem(&config);

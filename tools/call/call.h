@@ -25,7 +25,7 @@ typedef struct {
     int64_t frames_played;
     bool has_failed; /* A message has said why. */
     bool is_live;    /* What was recorded cannot be made again, so it is kept after a failure. */
-    tenuto_sender_stats sender; /* If its size is not 0. */
+    tenuto_send_stats sender; /* If its size is not 0. */
 } call;
 
 /* Where a call's packets come from. Times count from the start of the output. */

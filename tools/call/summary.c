@@ -155,7 +155,7 @@ static void add_own_fields(json_writer *json, const tenuto_stats *stats)
     FIELD("poolExhaustions", pool_exhaustions);
 }
 
-void summary_add_sender_json(json_writer *json, const tenuto_sender_stats *stats)
+void summary_add_sender_json(json_writer *json, const tenuto_send_stats *stats)
 {
     FIELD("ssrc", ssrc);
     FIELD("packetsSent", packets_sent);

@@ -8,7 +8,7 @@
 typedef struct {
     const char *title;
     tenuto_stats stats;
-    tenuto_sender_stats sender; /* If its size is not 0. */
+    tenuto_send_stats sender; /* If its size is not 0. */
     const char *digits;
     uint32_t rate_hz;
     uint32_t channels;
@@ -30,6 +30,6 @@ double summary_mean_wait_ms(const tenuto_stats *stats);
 
 void summary_print(const call_summary *summary);
 void summary_print_json(const call_summary *summary);
-void summary_add_sender_json(json_writer *json, const tenuto_sender_stats *sender);
+void summary_add_sender_json(json_writer *json, const tenuto_send_stats *sender);
 
 #endif

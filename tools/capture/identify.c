@@ -59,8 +59,22 @@ static void adopt(stream_description *description, const stream_description *sec
         memcpy(description->unsupported, section->unsupported, sizeof section->unsupported);
 }
 
-static bool is_borne_out(const type_clues *type, const tenuto_payload *usual, bool has_key)
+/* Our own sender's repair streams have the SSRCs just after its audio's. */
+static bool follows_another_stream(const capture_survey *survey, const surveyed_stream *stream)
 {
+    for (size_t i = 0; i < survey->stream_count; i++) {
+        const stream_key *other = &survey->streams[i].key;
+        if (stream->key.ssrc - other->ssrc - 1 < 2 && flow_equals(&other->flow, &stream->key.flow))
+            return true;
+    }
+    return false;
+}
+
+static bool is_borne_out(const capture_survey *survey, const surveyed_stream *stream,
+                         const type_clues *type, const tenuto_payload *usual, bool has_key)
+{
+    if (usual->codec == TENUTO_CODEC_RTX || usual->codec == TENUTO_CODEC_REED_SOLOMON)
+        return follows_another_stream(survey, stream);
     if (usual->codec == TENUTO_CODEC_DTMF)
         return clues_suggest_dtmf(type);
     if (usual->codec == TENUTO_CODEC_OPUS)
@@ -84,12 +98,13 @@ void identify_payloads(const capture_survey *survey, const surveyed_stream *stre
     for (size_t i = 0; i < stream->clues.type_count && !is_video; i++) {
         const type_clues *type = &stream->clues.types[i];
         const tenuto_payload *payload = stream_find_payload(&usual, type->type);
-        if (!payload || !is_borne_out(type, payload, description->secret.suite))
+        if (!payload || !is_borne_out(survey, stream, type, payload, description->secret.suite))
             continue;
         stream_offer_payload(description, *payload);
         /* What RED wraps cannot be seen from outside. */
         for (size_t k = 0; payload->codec == TENUTO_CODEC_RED && k < usual.payload_count; k++)
-            stream_offer_payload(description, usual.payloads[k]);
+            if (usual.payloads[k].codec <= TENUTO_CODEC_DTMF)
+                stream_offer_payload(description, usual.payloads[k]);
     }
 }
 
@@ -128,6 +143,16 @@ static void name_codecs(const stream_clues *clues, const stream_description *des
     }
 }
 
+static uint32_t clock_of(const tenuto_payload *payload, const stream_clues *clues)
+{
+    if (!payload)
+        return 0;
+    if (payload->codec != TENUTO_CODEC_RED)
+        return TICKS_PER_SECOND / tn_payload_format(payload).clock_ticks;
+    /* RED has the clock of what it wraps, which in practice is Opus or G.711. */
+    return clues->timestamp_travel > (48000 + 8000) / 2.0 * clues->travel_s ? 48000 : 8000;
+}
+
 stream_identity identify_stream(const capture_survey *survey, const surveyed_stream *stream,
                                 const stream_description *given)
 {
@@ -153,12 +178,7 @@ stream_identity identify_stream(const capture_survey *survey, const surveyed_str
             !clues_suggest_dtmf(other) && class != STREAM_EVENTS)
             identity.class = class;
     }
-    if (payload && payload->codec == TENUTO_CODEC_RED)
-        identity.clock_hz =
-            (uint32_t)(stream->clues.timestamp_travel > 28000 * stream->clues.travel_s ? 48000
-                                                                                       : 8000);
-    else if (payload && identity.class != STREAM_OTHER)
-        identity.clock_hz = TICKS_PER_SECOND / tn_payload_format(payload).clock_ticks;
+    identity.clock_hz = identity.class == STREAM_OTHER ? 0 : clock_of(payload, &stream->clues);
     return identity;
 }
 

@@ -78,6 +78,19 @@ static const surveyed_stream *find_by_ssrc(const capture_survey *survey, const c
     return best;
 }
 
+static bool has_alternative(const capture_survey *survey, const surveyed_stream *chosen,
+                            const stream_description *given)
+{
+    for (size_t i = 0; i < survey->stream_count; i++) {
+        const surveyed_stream *other = &survey->streams[i];
+        if (!flow_equals(&other->key.flow, &chosen->key.flow) ||
+            (streams_are_rivals(chosen, other, given) &&
+             identify_stream(survey, other, given).class != STREAM_OTHER))
+            return true;
+    }
+    return false;
+}
+
 static const surveyed_stream *find_longest(const capture_survey *survey,
                                            const stream_description *given,
                                            const char *capture_name)
@@ -96,10 +109,7 @@ static const surveyed_stream *find_longest(const capture_survey *survey,
     }
     if (!best)
         fail("%s has RTP but no audio stream; --list shows what it has", capture_name);
-    size_t others = 0;
-    for (size_t i = 0; i < survey->stream_count; i++)
-        others += !flow_equals(&survey->streams[i].key.flow, &best->key.flow);
-    if (others > 0 && best_identity.class > STREAM_UNKNOWN)
+    if (best_identity.class > STREAM_UNKNOWN && has_alternative(survey, best, given))
         note("playing the longest audio stream of %zu: 0x%08x, %s, to %s; --list shows them all, "
              "and "
              "--ssrc picks another",
@@ -191,6 +201,21 @@ static bool is_stereo(const surveyed_stream *stream, const stream_description *d
                                                          : description->is_stereo;
 }
 
+bool streams_are_rivals(const surveyed_stream *chosen, const surveyed_stream *other,
+                        const stream_description *description)
+{
+    const int64_t handover_us = 1000000;
+    if (other == chosen || !flow_equals(&other->key.flow, &chosen->key.flow))
+        return false;
+    const tenuto_payload *payload =
+        stream_find_payload(description, clues_main_type(&other->clues)->type);
+    bool assists =
+        payload && payload->codec >= TENUTO_CODEC_DTMF && payload->codec != TENUTO_CODEC_RED;
+    int64_t span_us =
+        max_i64(chosen->last_us, other->last_us) - min_i64(chosen->first_us, other->first_us);
+    return !assists && chosen->active_us + other->active_us > span_us + 2 * handover_us;
+}
+
 void streams_prepare(const capture_survey *survey, const surveyed_stream *chosen,
                      const options *options, capture_reader *reader,
                      stream_description *description)
@@ -207,7 +232,8 @@ void streams_prepare(const capture_survey *survey, const surveyed_stream *chosen
         if (other == chosen || !flow_equals(&other->key.flow, &chosen->key.flow))
             continue;
         identify_payloads(survey, other, description);
-        if (identify_stream(survey, other, &given).class != STREAM_OTHER)
+        if (!streams_are_rivals(chosen, other, description) &&
+            identify_stream(survey, other, &given).class != STREAM_OTHER)
             check_types(other, description, false);
     }
     description->is_stereo = is_stereo(chosen, description);

@@ -18,4 +18,9 @@ void streams_prepare(const capture_survey *survey, const surveyed_stream *chosen
                      const options *options, capture_reader *reader,
                      stream_description *description);
 
+/* Whether `other` shares the chosen stream's flow and runs beside it, as video or a second talker
+ * does, so that it must be left out. A repair stream, or one that takes over, is no rival. */
+bool streams_are_rivals(const surveyed_stream *chosen, const surveyed_stream *other,
+                        const stream_description *description);
+
 #endif

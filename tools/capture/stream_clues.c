@@ -45,6 +45,19 @@ static void compare_with_previous(stream_clues *clues, type_clues *type, const r
     }
 }
 
+bool clues_read_header(byte_span bytes, rtp_packet *packet)
+{
+    if (tn_datagram_kind(bytes) != DATAGRAM_RTP || bytes.size < RTP_HEADER_BYTES)
+        return false;
+    size_t header_bytes = tn_rtp_header_bytes(bytes);
+    *packet = (rtp_packet){.ssrc = read_u32(bytes.data + 8),
+                           .timestamp = read_u32(bytes.data + 4),
+                           .sequence = read_u16(bytes.data + 2),
+                           .type = bytes.data[1] & 0x7F,
+                           .payload = span_after(bytes, header_bytes ? header_bytes : bytes.size)};
+    return true;
+}
+
 void clues_add(stream_clues *clues, const rtp_packet *packet, int64_t time_us)
 {
     byte_span payload = packet->payload;

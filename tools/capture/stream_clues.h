@@ -32,6 +32,9 @@ typedef struct {
     double travel_s;
 } stream_clues;
 
+/* Padding is left on, since under SRTP or a short snap length its count cannot be read. */
+bool clues_read_header(byte_span bytes, rtp_packet *packet);
+
 void clues_add(stream_clues *clues, const rtp_packet *packet, int64_t time_us);
 
 /* The type with the most packets, preferring any that is not DTMF-sized. */

@@ -121,26 +121,12 @@ static void add_any_sdp(capture_survey *survey, const udp_datagram *datagram)
     }
 }
 
-/* Padding is left on, since under SRTP or a short snap length its count cannot be read. */
-static bool read_header(byte_span bytes, rtp_packet *packet)
-{
-    if (tn_datagram_kind(bytes) != DATAGRAM_RTP || bytes.size < RTP_HEADER_BYTES)
-        return false;
-    size_t header_bytes = tn_rtp_header_bytes(bytes);
-    *packet = (rtp_packet){.ssrc = read_u32(bytes.data + 8),
-                           .timestamp = read_u32(bytes.data + 4),
-                           .sequence = read_u16(bytes.data + 2),
-                           .type = bytes.data[1] & 0x7F,
-                           .payload = span_after(bytes, header_bytes ? header_bytes : bytes.size)};
-    return true;
-}
-
 void survey_add(capture_survey *survey, const udp_datagram *datagram)
 {
     rtp_packet packet;
     survey->datagrams += !datagram->is_tcp;
     survey->cut_datagrams += datagram->is_cut;
-    if (!datagram->is_tcp && read_header(datagram->payload, &packet))
+    if (!datagram->is_tcp && clues_read_header(datagram->payload, &packet))
         add_rtp(survey, datagram, &packet);
     else
         add_any_sdp(survey, datagram);

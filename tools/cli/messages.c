@@ -1,5 +1,6 @@
 #include "cli/messages.h"
 
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -7,11 +8,30 @@
 #include <unistd.h>
 
 static atomic_bool status_is_showing;
+static atomic_int our_stderr = STDERR_FILENO;
+
+void hush_libraries(void)
+{
+    int saved = dup(STDERR_FILENO);
+    int nowhere = open("/dev/null", O_WRONLY);
+    if (saved >= 0 && nowhere >= 0) {
+        our_stderr = saved;
+        dup2(nowhere, STDERR_FILENO);
+    }
+    if (nowhere >= 0)
+        close(nowhere);
+}
+
+/* The copy stays open, since another thread may be about to write to it. */
+void unhush_libraries(void)
+{
+    dup2(our_stderr, STDERR_FILENO);
+}
 
 void clear_status(void)
 {
     if (atomic_exchange(&status_is_showing, false))
-        fputs("\r\033[K", stderr);
+        dprintf(our_stderr, "\r\033[K");
 }
 
 static void say(const char *format, va_list arguments)
@@ -22,7 +42,7 @@ static void say(const char *format, va_list arguments)
         if ((unsigned char)*at < ' ' || *at == 0x7F)
             *at = '?';
     clear_status();
-    fprintf(stderr, "tenuto: %s\n", line);
+    dprintf(our_stderr, "tenuto: %s\n", line);
 }
 
 #define SAY(format)                                                                                \
@@ -50,14 +70,14 @@ void fail_usage(const char *format, ...)
 
 void show_status(const char *format, ...)
 {
-    if (!isatty(STDERR_FILENO))
+    if (!isatty(our_stderr))
         return;
     char line[80];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    fprintf(stderr, "\r%s\033[K", line);
+    dprintf(our_stderr, "\r%s\033[K", line);
     status_is_showing = true;
 }
 

@@ -20,6 +20,11 @@ PRINTF_LIKE(1) _Noreturn void fail_usage(const char *format, ...);
 PRINTF_LIKE(1) void show_status(const char *format, ...);
 void clear_status(void);
 
+/* Between these two, only the messages above reach standard error. ALSA, JACK and PortAudio print
+ * pages about devices that are not there, with no common way to stop them. */
+void hush_libraries(void);
+void unhush_libraries(void);
+
 /* For parsers, which must not exit: writes to a buffer of PROBLEM_BYTES and returns false. */
 PRINTF_LIKE(2) bool set_problem(char *problem, const char *format, ...);
 

@@ -90,6 +90,23 @@ static void read_key(const options *options, srtp_secret *secret)
 
 /* ---- The sender ---- */
 
+/* Each has an RTX type of its own, in this order, so that a receiver needs no SDP to tell. */
+static const uint32_t RESENT_TYPES[] = {TYPE_OPUS, TYPE_RED, 0, 8, 9, TYPE_L16};
+
+static tenuto_payload rtx_for(uint32_t original_type)
+{
+    uint32_t index = 0;
+    while (RESENT_TYPES[index] != original_type)
+        index++;
+    return (tenuto_payload){
+        .type = TYPE_FIRST_RTX + index, .codec = TENUTO_CODEC_RTX, .original_type = original_type};
+}
+
+static tenuto_payload rtx_of(const tenuto_sender_config *config)
+{
+    return rtx_for(config->red_depth ? TYPE_RED : config->payload_type);
+}
+
 static uint32_t read_bitrate(const char *text)
 {
     char *end = NULL;
@@ -160,11 +177,7 @@ static void describe_sender(const tenuto_sender_config *config, stream_descripti
     if (config->red_depth)
         stream_set_payload(stream, (tenuto_payload){.type = TYPE_RED, .codec = TENUTO_CODEC_RED});
     if (config->rtx_payload_type)
-        stream_set_payload(
-            stream,
-            (tenuto_payload){.type = TYPE_RTX,
-                             .codec = TENUTO_CODEC_RTX,
-                             .original_type = config->red_depth ? TYPE_RED : config->payload_type});
+        stream_set_payload(stream, rtx_of(config));
     if (config->rs_media_packets)
         stream_set_payload(stream, (tenuto_payload){.type = TYPE_REED_SOLOMON,
                                                     .codec = TENUTO_CODEC_REED_SOLOMON});
@@ -187,7 +200,7 @@ void settings_sender(const options *options, uint32_t source_hz, uint32_t source
     if (options->rs)
         read_rs(options->rs, config);
     config->nack = options->nack || options->rtx;
-    config->rtx_payload_type = options->rtx ? TYPE_RTX : 0;
+    config->rtx_payload_type = options->rtx ? rtx_of(config).type : 0;
     read_key(options, &stream->secret);
     config->srtp_suite = stream->secret.suite;
     config->srtp_key = stream->secret.suite ? stream->secret.key : NULL;
@@ -256,10 +269,11 @@ void settings_add_usual_payloads(stream_description *stream)
         {.type = TYPE_OPUS, .codec = TENUTO_CODEC_OPUS},
         {.type = TYPE_RED, .codec = TENUTO_CODEC_RED},
         {.type = TYPE_DTMF, .codec = TENUTO_CODEC_DTMF},
-        {.type = TYPE_RTX, .codec = TENUTO_CODEC_RTX, .original_type = TYPE_OPUS},
         {.type = TYPE_REED_SOLOMON, .codec = TENUTO_CODEC_REED_SOLOMON}};
     for (size_t i = 0; i < sizeof USUAL / sizeof *USUAL; i++)
         stream_offer_payload(stream, USUAL[i]);
+    for (size_t i = 0; i < sizeof RESENT_TYPES / sizeof *RESENT_TYPES; i++)
+        stream_offer_payload(stream, rtx_for(RESENT_TYPES[i]));
     for (uint32_t type = 0; type < FIRST_DYNAMIC_TYPE; type++) {
         tenuto_payload payload;
         if (payload_from_static_type(type, &payload))

@@ -7,8 +7,8 @@
 #include "sdp/stream_description.h"
 
 /* What the tool's own sender uses, and so what it assumes when nothing says otherwise. */
-enum { TYPE_RED = 63, TYPE_L16 = 96, TYPE_DTMF = 101, TYPE_OPUS = 111, TYPE_RTX = 112 };
-enum { TYPE_REED_SOLOMON = 120 };
+enum { TYPE_RED = 63, TYPE_L16 = 96, TYPE_DTMF = 101, TYPE_OPUS = 111 };
+enum { TYPE_FIRST_RTX = 112, TYPE_REED_SOLOMON = 120 };
 
 /* `trace` receives the file that `conditions` points to, for the caller to free. */
 void settings_network(const options *options, netsim_conditions *conditions, netsim_trace *trace);

@@ -1,6 +1,7 @@
 #include "commands/commands.h"
 
 #include "call/call.h"
+#include "call/hints.h"
 #include "cli/messages.h"
 #include "cli/settings.h"
 #include "io/system.h"
@@ -14,7 +15,6 @@ enum { USUAL_PORT = 5004, RTP_SOCKET = 0, RTCP_SOCKET = 1, SOCKETS = 2 };
 enum {
     /* Bounds one turn, so that a flood cannot keep the thread from stopping. */
     MAX_DATAGRAMS_PER_TURN = 1024,
-    FAILURES_BEFORE_KEY_HINT = 25,
     PATIENCE_US = 3000000,
     /* In a transfer the next sender starts just after the last one's BYE. */
     LINGER_AFTER_BYE_US = 500000
@@ -36,29 +36,10 @@ typedef struct {
     uint64_t byes;
     bool sender_has_left;
     bool has_hinted_silence;
-    bool has_hinted_key;
-    bool has_hinted_type[128];
+    live_hints hints;
     udp_datagram waiting; /* For room in a queue, if it has data. */
     uint8_t bytes[UDP_MAX_BYTES];
 } listener;
-
-static void hint_at_drop(listener *self, const call *call, byte_span datagram)
-{
-    tenuto_stats stats = call_stats(call);
-    if (!self->has_hinted_key && stats.packets_received == 0 &&
-        stats.packets_unauthenticated >= FAILURES_BEFORE_KEY_HINT) {
-        note(
-            "packets are arriving, but none passes SRTP authentication; the key is probably wrong");
-        self->has_hinted_key = true;
-    }
-    if (tn_datagram_kind(datagram) != DATAGRAM_RTP || stats.packets_unknown_type < 3)
-        return;
-    unsigned type = datagram.data[1] & 0x7FU;
-    if (!self->has_hinted_type[type] && !stream_find_payload(self->stream, type))
-        note("payload type %u is not declared; add --pt %u=opus (or its real codec), or --sdp",
-             type, type);
-    self->has_hinted_type[type] = true;
-}
 
 static void note_peer(listener *self, const call *call, const udp_datagram *datagram, int socket)
 {
@@ -88,8 +69,7 @@ static bool offer(listener *self, call *call, udp_datagram datagram, int socket)
     datagram.time_us -= epoch_us;
     call->capture.unix_offset_us = epoch_us + system_unix_offset_us();
     tenuto_status status = call_push(call, &datagram);
-    if (status == TENUTO_DROPPED)
-        hint_at_drop(self, call, datagram.payload);
+    hints_observe(&self->hints, call, self->stream, &datagram);
     if (status != TENUTO_OK)
         return status != TENUTO_FULL;
     if (tn_datagram_kind(datagram.payload) == DATAGRAM_RTP) {
@@ -125,7 +105,7 @@ static bool is_worth_waiting(listener *self, const options *options, int64_t now
     int64_t waited_us = now_us - self->opened_us;
     if (!isnan(options->duration))
         return waited_us < max_i64(llround(options->duration * 1e6), PATIENCE_US);
-    if (waited_us > PATIENCE_US && !self->has_hinted_silence && !self->has_hinted_key)
+    if (waited_us > PATIENCE_US && !self->has_hinted_silence && self->hints.packets == 0)
         note("no audio has arrived on %s yet; still waiting", endpoint_text(&self->places[0]).text);
     self->has_hinted_silence |= waited_us > PATIENCE_US;
     return true;

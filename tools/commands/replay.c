@@ -13,9 +13,13 @@
 #define SILENCE_BUDGET_US INT64_C(1800000000)
 #define SHORT_SILENCE_US INT64_C(1000000)
 
+enum { MAX_RIVALS = 64 };
+
 typedef struct {
     capture_reader reader;
     udp_flow flow;
+    uint32_t rivals[MAX_RIVALS]; /* SSRCs on the flow that are left out. */
+    size_t rival_count;
     udp_datagram next; /* Its time is the call's. */
     bool has_next;
     bool has_begun;
@@ -50,11 +54,23 @@ static int64_t call_time_of(replay *self, const udp_datagram *datagram)
     return self->next.time_us + limit_silence(self, max_i64(gap_us, 0));
 }
 
+static bool is_wanted(const replay *self, const udp_datagram *datagram)
+{
+    if (datagram->is_tcp || datagram->is_cut || !flow_equals(&datagram->flow, &self->flow))
+        return false;
+    bool is_rtp = tn_datagram_kind(datagram->payload) == DATAGRAM_RTP &&
+                  datagram->payload.size >= RTP_HEADER_BYTES;
+    for (size_t i = 0; is_rtp && i < self->rival_count; i++)
+        if (read_u32(datagram->payload.data + 8) == self->rivals[i])
+            return false;
+    return true;
+}
+
 static void read_next(replay *self)
 {
     udp_datagram datagram;
     while ((self->has_next = capture_reader_next(&self->reader, &datagram))) {
-        if (datagram.is_tcp || datagram.is_cut || !flow_equals(&datagram.flow, &self->flow))
+        if (!is_wanted(self, &datagram))
             continue;
         if (!self->has_begun && tn_datagram_kind(datagram.payload) == DATAGRAM_RTP) {
             self->has_begun = true;
@@ -103,6 +119,9 @@ static int play(replay *self, const capture_survey *survey, const options *optio
     const surveyed_stream *chosen = streams_choose(survey, options, stream, self->reader.name);
     streams_prepare(survey, chosen, options, &self->reader, stream);
     self->flow = chosen->key.flow;
+    for (size_t i = 0; i < survey->stream_count && self->rival_count < MAX_RIVALS; i++)
+        if (streams_are_rivals(chosen, &survey->streams[i], stream))
+            self->rivals[self->rival_count++] = survey->streams[i].key.ssrc;
     call call;
     call_open(&call, options, stream);
     read_next(self);

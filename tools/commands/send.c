@@ -186,8 +186,8 @@ static void start_microphone(transmission *self)
 
 static void print_result(const transmission *self)
 {
-    tenuto_sender_stats stats = TENUTO_SENDER_STATS_INIT;
-    tenuto_sender_get_stats(self->sender, &stats);
+    tenuto_send_stats stats = TENUTO_SEND_STATS_INIT;
+    tenuto_sender_stats(self->sender, &stats);
     if (self->options->json) {
         json_writer json = {0};
         json_open(&json, NULL, '{');

@@ -94,8 +94,8 @@ int run_simulate(const options *options)
                   (loopback_ends){&self, read_audio, deliver});
     call_run(&self.call, &(call_feed){.self = &self, .advance = advance, .progress = progress});
 
-    self.call.sender = (tenuto_sender_stats)TENUTO_SENDER_STATS_INIT;
-    tenuto_sender_get_stats(self.loop.sender, &self.call.sender);
+    self.call.sender = (tenuto_send_stats)TENUTO_SEND_STATS_INIT;
+    tenuto_sender_stats(self.loop.sender, &self.call.sender);
     if (self.call.journal)
         naive_receiver_finish(&self.naive, self.call.journal);
     loopback_close(&self.loop);

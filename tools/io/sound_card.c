@@ -3,41 +3,17 @@
 #include "cli/messages.h"
 #include "io/system.h"
 
-#include <fcntl.h>
 #include <portaudio.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { VANISHED_AFTER_US = 2000000, WAKE_UP_US = 3000000 };
 
-/* ALSA and JACK print pages about devices that are not there, with no common way to stop them.
- * Returns what unhush needs. */
-static int hush(void)
-{
-    int saved = dup(STDERR_FILENO);
-    int nowhere = open("/dev/null", O_WRONLY);
-    if (saved >= 0 && nowhere >= 0)
-        dup2(nowhere, STDERR_FILENO);
-    if (nowhere >= 0)
-        close(nowhere);
-    return saved;
-}
-
-static void unhush(int saved)
-{
-    if (saved < 0)
-        return;
-    dup2(saved, STDERR_FILENO);
-    close(saved);
-}
-
 static void start_portaudio(void)
 {
-    int saved = hush();
+    hush_libraries();
     PaError error = Pa_Initialize();
-    unhush(saved);
     if (error != paNoError)
         fail("cannot start the sound system: %s; use -o OUT.wav in place of --play",
              Pa_GetErrorText(error));
@@ -106,13 +82,11 @@ void sound_card_start(sound_card *card)
                                                          ? info->defaultHighInputLatency
                                                          : info->defaultHighOutputLatency};
     card->last_callback_us = system_now_us() + WAKE_UP_US;
-    int saved = hush();
     PaError error = Pa_OpenStream(&card->stream, card->is_input ? &wanted : NULL,
                                   card->is_input ? NULL : &wanted, card->rate_hz,
                                   paFramesPerBufferUnspecified, paNoFlag, on_audio, card);
     if (error == paNoError)
         error = Pa_StartStream(card->stream);
-    unhush(saved);
     if (error != paNoError)
         fail("cannot open the sound device %s at %u Hz: %s; try another --device%s", info->name,
              card->rate_hz, Pa_GetErrorText(error), card->is_input ? "" : " or --rate, or use -o");
@@ -125,14 +99,13 @@ bool sound_card_has_vanished(const sound_card *card)
 
 void sound_card_stop(sound_card *card)
 {
-    int saved = hush();
     if (sound_card_has_vanished(card))
         Pa_AbortStream(card->stream);
     else
         Pa_StopStream(card->stream);
     Pa_CloseStream(card->stream);
     Pa_Terminate();
-    unhush(saved);
+    unhush_libraries();
 }
 
 void sound_card_list(void)
@@ -149,4 +122,5 @@ void sound_card_list(void)
                i == Pa_GetDefaultOutputDevice() ? " (default output)" : "");
     }
     Pa_Terminate();
+    unhush_libraries();
 }

@@ -55,7 +55,7 @@ typedef struct tenuto_sender_config {
             63, 0, 0, 120, 0, 0, 0x54454E55, 0, 0, TENUTO_SRTP_NONE, 0, 0, NULL, NULL              \
     }
 
-typedef struct tenuto_sender_stats {
+typedef struct tenuto_send_stats {
     uint32_t size;
     uint32_t ssrc;
     uint64_t packets_sent; /* Of media, the first time. */
@@ -67,9 +67,9 @@ typedef struct tenuto_sender_stats {
     int64_t packets_lost; /* As the receiver last reported, like the next one. */
     double jitter_s;
     double round_trip_time_s; /* 0 until measured. */
-} tenuto_sender_stats;
+} tenuto_send_stats;
 
-#define TENUTO_SENDER_STATS_INIT TENUTO_SIZED(tenuto_sender_stats)
+#define TENUTO_SEND_STATS_INIT TENUTO_SIZED(tenuto_send_stats)
 
 /* NULL if `config` is good, or else a static sentence that names the field or CMake option. */
 TENUTO_API const char *tenuto_sender_config_problem(const tenuto_sender_config *config);
@@ -110,8 +110,7 @@ TENUTO_API size_t tenuto_sender_report(tenuto_sender *sender, void *rtcp, size_t
 TENUTO_API size_t tenuto_sender_bye(tenuto_sender *sender, void *rtcp, size_t capacity,
                                     int64_t now_us);
 
-TENUTO_API tenuto_status tenuto_sender_get_stats(const tenuto_sender *sender,
-                                                 tenuto_sender_stats *stats);
+TENUTO_API tenuto_status tenuto_sender_stats(const tenuto_sender *sender, tenuto_send_stats *stats);
 
 #ifdef __cplusplus
 }
