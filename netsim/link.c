@@ -10,7 +10,7 @@ void netsim_link_init(netsim_link *link, const netsim_conditions *conditions, ui
 {
     *link = (netsim_link){.max_bytes = max_bytes};
     netsim_model_init(&link->model, conditions, seed);
-    tn_pool_init(&link->pool, NULL, sizeof(netsim_datagram) + max_bytes, 0);
+    tn_pool_init_empty(&link->pool, sizeof(netsim_datagram) + max_bytes);
 }
 
 void netsim_link_free(netsim_link *link)

@@ -14,11 +14,14 @@ static uint8_t *first_slot(const pool_chunk *chunk)
     return (uint8_t *)chunk + offset;
 }
 
-void tn_pool_init(fixed_pool *pool, bump_arena *arena, size_t slot_bytes, size_t slot_count)
+void tn_pool_init_empty(fixed_pool *pool, size_t slot_bytes)
 {
     *pool = (fixed_pool){.slot_bytes = align_up(slot_bytes ? slot_bytes : 1, ARENA_ALIGNMENT)};
-    if (slot_count == 0)
-        return;
+}
+
+void tn_pool_init(fixed_pool *pool, bump_arena *arena, size_t slot_bytes, size_t slot_count)
+{
+    tn_pool_init_empty(pool, slot_bytes);
     size_t bytes = CACHE_LINE_BYTES + slot_count * pool->slot_bytes;
     void *memory = tn_arena_take_aligned(arena, bytes, CACHE_LINE_BYTES);
     if (memory)

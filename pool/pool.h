@@ -32,13 +32,16 @@ typedef struct {
  * if their size is a multiple of one. */
 void tn_pool_init(fixed_pool *pool, bump_arena *arena, size_t slot_bytes, size_t slot_count);
 
+/* An empty pool, to be given chunks. */
+void tn_pool_init_empty(fixed_pool *pool, size_t slot_bytes);
+
 /* The size of a chunk that adds `slot_count` slots. */
 size_t tn_pool_chunk_bytes(const fixed_pool *pool, size_t slot_count);
 
 /* Adds slots, for users with no upper bound. `memory` is aligned as malloc aligns. */
 void tn_pool_add_chunk(fixed_pool *pool, void *memory, size_t bytes);
 
-/* Ends a pool that began with no slots, handing each added chunk to `release`. */
+/* Ends a pool that began empty, handing each added chunk to `release`. */
 void tn_pool_free_chunks(fixed_pool *pool, void (*release)(void *));
 
 /* Walks the free list, so it is for tests and diagnostics. */

@@ -5,7 +5,8 @@ set(sources
   dsp/match.c dsp/resampler.c dsp/room_noise.c dsp/signal.c dsp/stretch.c dsp/tape.c
   playout/concealer.c playout/decision.c playout/delay_estimator.c playout/frame_slots.c
   playout/frame_supply.c playout/intake.c playout/jitter_buffer.c playout/meter.c
-  playout/playout.c playout/profile.c playout/renderer.c playout/step.c playout/tally.c
+  playout/playout.c playout/profile.c playout/renderer.c playout/step.c
+  playout/step_refill.c playout/step_stretch.c playout/tally.c
   receiver/config.c receiver/feedback.c receiver/framing.c receiver/ingress.c receiver/receiver.c
   receiver/source.c receiver/stats.c
   repair/coverage.c repair/history.c repair/nack.c repair/red.c

@@ -152,11 +152,20 @@ void tn_estimator_add_straggler(delay_estimator *self, ticks transit, ticks dura
         self->straggler_ms[step] += (float)ticks_to_ms(duration);
 }
 
+/* A queue that has grown for two blocks running will likely grow for two more. */
+static ticks expected_growth(const delay_estimator *self)
+{
+    const transit_block *recent = self->recent;
+    if (self->recent_count < 3)
+        return 0;
+    return 2 * max_i64(min_i64(recent[0].low - recent[1].low, recent[1].low - recent[2].low), 0);
+}
+
 ticks tn_estimator_target(const delay_estimator *self)
 {
-    /* Whatever the long view says, stay above a rise that has not fallen back. */
-    ticks now = self->recent[0].low;
+    /* Whatever the long view says, stay above what the network is doing now. */
+    ticks now = self->recent[0].peak;
     if (self->recent_count > 1)
-        now = min_i64(now, self->recent[1].low);
-    return max_i64(self->baseline + self->margin, now);
+        now = max_i64(now, self->recent[1].peak);
+    return max_i64(self->baseline + self->margin, now + expected_growth(self));
 }

@@ -1,6 +1,7 @@
 #include "playout/playout.h"
 
 #include "playout/decision.h"
+#include "playout/step.h"
 
 /* The target stays this far under the maximum, so that ordinary play never has to drop. */
 #define MAX_DELAY_HEADROOM MS(10)
@@ -68,7 +69,6 @@ static void choose_target(playout *self)
 
 static void keep_within_maximum(playout *self)
 {
-    const audio_tape *tape = &self->renderer.tape;
     const queued_frame *newest = self->intake.buffer.last;
     if (!newest || self->profile.plays_everything)
         return;
@@ -79,8 +79,7 @@ static void keep_within_maximum(playout *self)
         max_i64(self->max_delay, least) + max_i64(frame_end(newest) - self->intake.newest_end, 0);
     ticks position = self->position.has_begun ? self->position.next + self->position.filled
                                               : self->intake.buffer.first->start;
-    tn_intake_enforce_limit(&self->intake, limit, position,
-                            duration_of(&tape->format, tape_ahead(tape)));
+    tn_intake_enforce_limit(&self->intake, limit, position, ahead_of(self));
 }
 
 static void follow_drift(playout *self)
@@ -139,8 +138,7 @@ static void publish_position(playout *self, ticks ahead)
 void tn_playout_end(playout *self)
 {
     playout_meter *meter = &self->meter;
-    const audio_tape *tape = &self->renderer.tape;
-    ticks ahead = duration_of(&tape->format, tape_ahead(tape));
+    ticks ahead = ahead_of(self);
     ticks real_ahead = renderer_is_filling(&self->renderer) ? 0 : ahead;
     shared_set(&meter->buffered, self->intake.buffer.held + real_ahead);
     shared_set(&meter->target, self->target - self->intake.estimator.fastest);

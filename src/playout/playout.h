@@ -1,5 +1,5 @@
-/* The audio side of a receiver. A pull is made of steps: each takes a snapshot, asks decision.h,
- * and has the renderer or the DSP ready up to 10 ms on the tape. */
+/* The audio side of a receiver. A pull takes in what has arrived, sets the target delay, and then
+ * plays the tape through the resampler, with a step (step.h) whenever the tape runs out. */
 #ifndef PLAYOUT_PLAYOUT_H
 #define PLAYOUT_PLAYOUT_H
 
@@ -12,7 +12,8 @@ typedef struct {
     alignas(CACHE_LINE_BYTES) _Atomic(uint64_t)
         limits_ms; /* The minimum delay above the maximum, so they change as one. */
     atomic_uint flush_count;
-    shared_int sender_has_left; /* By the network side, from a BYE until the next new packet. */
+    /* By the network side: the newest word from the sender is a BYE, or a packet with no audio. */
+    shared_int sender_has_stopped;
 } playout_controls;
 
 /* Where playout stands on the sender's timeline. */
@@ -66,15 +67,16 @@ void tn_playout_begin(playout *self, size_t frames, int64_t now_us);
 void tn_playout_read(playout *self, float *out, size_t frames);
 void tn_playout_end(playout *self);
 
-/* In step.c. Makes `ready` more than zero. */
-void tn_playout_step(playout *self);
+static inline ticks ahead_of(const playout *self)
+{
+    const audio_tape *tape = &self->renderer.tape;
+    return duration_of(&tape->format, tape_ahead(tape));
+}
 
 /* The delay of the audio at the tape's cursor. */
 static inline ticks playout_delay(const playout *self)
 {
-    const audio_tape *tape = &self->renderer.tape;
-    return self->clock + duration_of(&tape->format, tape_ahead(tape)) - self->position.next -
-           self->position.filled;
+    return self->clock + ahead_of(self) - self->position.next - self->position.filled;
 }
 
 #endif

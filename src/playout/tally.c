@@ -37,13 +37,13 @@ static void count_concealment(playout *self, ticks duration, bool silent)
         shared_add(&self->meter.concealed_silently, duration);
 }
 
-/* Some senders stop in silence without saying so. A gap that opens in silence, or after a
- * BYE, is therefore counted only when its end shows whether anything was missing. */
+/* Some senders stop for silence or DTMF without saying so. A gap that opens then, or after a BYE,
+ * is counted only when its end shows whether anything was missing. */
 void tn_tally_fill(playout *self, ticks duration)
 {
     if (self->position.in_pause)
         shared_add(&self->meter.comfort_noise, duration);
-    else if (self->activity.quiet_for > 0 || shared_get(&self->controls.sender_has_left))
+    else if (self->activity.quiet_for > 0 || shared_get(&self->controls.sender_has_stopped))
         self->account.undecided += duration;
     else
         count_concealment(self, duration, tn_concealer_has_faded(&self->renderer.concealer));

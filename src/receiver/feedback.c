@@ -14,7 +14,7 @@ tenuto_status tn_feedback_read(network_side *self, byte_span rtcp, int64_t now_u
     shared_set(&self->counters.round_trip_us, self->nack.round_trip_us);
     if (message.says_bye && self->has_source) {
         shared_add(&self->counters.byes, 1);
-        shared_set(&self->controls->sender_has_left, 1);
+        shared_set(&self->controls->sender_has_stopped, 1);
     }
     return TENUTO_OK;
 }

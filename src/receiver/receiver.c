@@ -30,13 +30,9 @@ static void lay_out_network_side(tenuto_receiver *self, bump_arena *arena,
 #endif
 }
 
-/* Runs twice: on a measuring arena with `stand_in` for the struct, and then for real. */
-static tenuto_receiver *lay_out(bump_arena *arena, const tenuto_config *config,
-                                tenuto_receiver *stand_in)
+/* Runs twice: on a measuring arena, and then for real. */
+static void lay_out(tenuto_receiver *self, bump_arena *arena, const tenuto_config *config)
 {
-    tenuto_receiver *self = tn_arena_take_aligned(arena, sizeof *self, alignof(tenuto_receiver));
-    if (!self)
-        self = stand_in;
     self->capacity_ms = config->capacity_ms;
     tn_payload_table_init(&self->payloads, config->payloads, config->payload_count);
     tn_playout_init(&self->audio, arena, config, &self->payloads, &self->supply);
@@ -44,14 +40,14 @@ static tenuto_receiver *lay_out(bump_arena *arena, const tenuto_config *config,
     tn_config_plan_pool(config, &self->payloads, plans);
     tn_supply_init(&self->supply, arena, plans, MAX_SIZE_CLASSES);
     lay_out_network_side(self, arena, config);
-    return self;
 }
 
 static size_t measure(const tenuto_config *config)
 {
     tenuto_receiver stand_in = {0};
     bump_arena arena = ARENA_MEASURING;
-    lay_out(&arena, config, &stand_in);
+    tn_arena_take_aligned(&arena, sizeof stand_in, alignof(tenuto_receiver));
+    lay_out(&stand_in, &arena, config);
     return tn_arena_bytes_needed(&arena);
 }
 
@@ -75,7 +71,8 @@ static tenuto_status build(const tenuto_config *config, tenuto_receiver **receiv
         return TENUTO_ERROR_MEMORY;
     bump_arena arena;
     tn_arena_init(&arena, memory, bytes);
-    tenuto_receiver *self = lay_out(&arena, config, NULL);
+    tenuto_receiver *self = tn_arena_take_aligned(&arena, sizeof *self, alignof(tenuto_receiver));
+    lay_out(self, &arena, config);
     self->arena = arena;
     self->allocation = config->memory ? NULL : memory;
     *receiver = self;

@@ -75,18 +75,20 @@ static tenuto_status accept_packet(network_side *self, incoming_packet packet)
 {
     uint16_t sequence = packet.rtp.sequence;
     int step = reception_step(&self->reception, sequence);
+    bool has_audio = carries_audio(self, &packet.rtp);
     uint8_t seen_before = reception_seen(&self->reception, sequence);
     if (step <= 0 && packet.origin != ORIGIN_REED_SOLOMON &&
         tn_nack_settle(&self->nack, sequence, packet.arrival_us))
         packet.origin = ORIGIN_RESEND;
     if (step > 0) {
         self->last_advance_us = packet.arrival_us;
-        if (shared_get(&self->controls->sender_has_left))
-            shared_set(&self->controls->sender_has_left, 0);
+        /* Written only on a change, since the audio thread reads that cache line. */
+        if (shared_get(&self->controls->sender_has_stopped) == has_audio)
+            shared_set(&self->controls->sender_has_stopped, !has_audio);
     }
     tn_reception_add(&self->reception, sequence,
                      (uint8_t)(SEEN_AT_ALL | (packet.is_on_wire ? SEEN_ON_WIRE : 0) |
-                               (carries_audio(self, &packet.rtp) ? 0 : SEEN_NOT_AUDIO)));
+                               (has_audio ? 0 : SEEN_NOT_AUDIO)));
     count_arrival(self, &packet);
     /* An original that its repair overtook is no duplicate, and takes the repair's place. */
     if (seen_before && (!packet.is_on_wire || (seen_before & SEEN_ON_WIRE)))

@@ -2,6 +2,7 @@
  * before they get here. */
 #include "rtp/crypto.h"
 
+// NOLINTBEGIN(readability-non-const-parameter): the signatures are crypto.h's.
 tenuto_status tn_crypto_open(crypto_session *session, tenuto_srtp_suite suite,
                              const uint8_t *inbound_key, const uint8_t *outbound_key,
                              uint32_t rollover)
@@ -28,3 +29,4 @@ size_t tn_crypto_protect(crypto_session *session, uint8_t *packet, size_t size, 
     (void)session, (void)packet, (void)is_rtcp;
     return size;
 }
+// NOLINTEND(readability-non-const-parameter)

@@ -43,11 +43,18 @@ static bool is_newer(const rtp_timeline *self, const timeline_packet *packet)
     return sequence_step(packet->sequence, self->newest.sequence) > 0;
 }
 
+/* Packets that were lost took time to send. A gap that took none is a jump in both numbers. */
+static bool skips_without_waiting(const rtp_timeline *self, const timeline_packet *packet)
+{
+    ticks believable = max_i64(newest_end(self), by_arrival(self, packet)) + 2 * CLEAR_PAUSE;
+    return !self->trusts_early_packets && by_sequence(self, packet) > believable;
+}
+
 static bool believes_newer(const rtp_timeline *self, const timeline_packet *packet)
 {
     ticks start = by_timestamp(&self->newest, packet);
     ticks paced = by_sequence(self, packet);
-    if (start < newest_end(self) - ROUNDING)
+    if (start < newest_end(self) - ROUNDING || skips_without_waiting(self, packet))
         return false;
     if (distance(start, paced) <= ROUNDING)
         return true;
@@ -132,7 +139,8 @@ static void place_after_jump(rtp_timeline *self, timeline_packet *packet)
     ticks paced = by_sequence(self, packet);
     ticks arrived = by_arrival(self, packet);
     bool paused = !self->steps_by_sequence && arrived > paced + CLEAR_PAUSE;
-    packet->start = paused ? arrived : paced;
+    bool goes_by_arrival = paused || skips_without_waiting(self, packet);
+    packet->start = goes_by_arrival ? max_i64(arrived, newest_end(self)) : paced;
     self->before_jump = self->newest;
     self->after_jump = *packet;
 }

@@ -35,7 +35,7 @@ static void take_message(tenuto_sender *self, const rtcp_message *message, int64
 tenuto_status tenuto_sender_feedback(tenuto_sender *sender, const void *rtcp, size_t size,
                                      int64_t now_us)
 {
-    if (!rtcp && size > 0)
+    if (!rtcp)
         return TENUTO_ERROR_ARGUMENT;
     datagram_kind kind = tn_datagram_kind((byte_span){rtcp, size});
     if (kind != DATAGRAM_RTCP || size > MAX_FEEDBACK_BYTES)

@@ -5,7 +5,7 @@ foreach(name capture receiver red repair rtcp rtp sdp trace)
   if(TENUTO_FUZZ)
     add_executable(fuzz_${name} fuzz_${name}.c)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
-    add_test(NAME fuzz_${name} COMMAND fuzz_${name} -seed=1 -max_total_time=10 -max_len=1024
+    add_test(NAME fuzz_${name} COMMAND fuzz_${name} -seed=1 -max_total_time=10 -max_len=1024 -len_control=0
       -dict=${CMAKE_CURRENT_SOURCE_DIR}/words.dict)
   else()
     add_library(fuzz_${name} OBJECT fuzz_${name}.c)

@@ -76,6 +76,18 @@ START_TEST(recurring_stalls_raise_the_delay_and_calm_lowers_it)
     assert_between(follow_speech(spoken, result.heard, 45, 49).mean_delay_ms, 20, 40);
 }
 
+/* For 6 s the link carries only nine tenths of the stream, and then its queue drains. */
+START_TEST(a_growing_queue_is_met_by_slowing_down)
+{
+    scene call = scene_of(sound_speech(8000, 20), sender_of(TENUTO_CODEC_PCMU));
+    for (int64_t i = 0; i < 600; i++)
+        call.packets[200 + i].arrival_us += 2000 * min_i64(i, 600 - i);
+    outcome result = scene_play(&call);
+    assert_between(result.stats.concealed_samples, 0, 8 * 200);
+    assert_between(result.stats.inserted_samples_for_deceleration, 8 * 450, 8 * 750);
+    assert_between(result.stats.delay_ms, 0, 30);
+}
+
 START_TEST(output_never_depends_on_a_packet_yet_to_arrive)
 {
     tenuto_sender_config sender = sender_of(TENUTO_CODEC_OPUS);
@@ -163,6 +175,7 @@ START_TEST(music_follows_drift_without_a_splice)
 
 RUN_TESTS(EACH(delay_and_concealment_stay_low_on_seeded_networks, GUARDS),
           TIMES(a_lone_stall_is_worked_off_in_four_seconds_with_no_word_dropped, 16),
+          ONCE(a_growing_queue_is_met_by_slowing_down),
           ONCE(recurring_stalls_raise_the_delay_and_calm_lowers_it),
           TIMES(output_never_depends_on_a_packet_yet_to_arrive, 8),
           ONCE(limits_are_obeyed_and_can_change_in_a_call),

@@ -59,7 +59,8 @@ START_TEST(reuse_does_not_raise_the_high_water_mark)
 
 START_TEST(chunks_extend_a_pool)
 {
-    fixed_pool pool = pool_of(64, 0);
+    fixed_pool pool;
+    tn_pool_init_empty(&pool, 64);
     ck_assert_ptr_null(tn_pool_take(&pool));
     for (int i = 0; i < 3; i++)
         tn_pool_add_chunk(&pool, malloc(tn_pool_chunk_bytes(&pool, 5)),
@@ -131,6 +132,8 @@ START_TEST(ring_holds_its_capacity_and_keeps_order_across_threads)
     bump_arena arena = test_arena(4096);
     spsc_ring ring;
     tn_ring_init(&ring, &arena, sizeof(int), 100);
+    if (!ring.writer.items)
+        abort();
     int item = 0;
     while (tn_ring_push(&ring, &item, sizeof item))
         item++;

@@ -24,6 +24,8 @@ static const struct {
      {.sequence = 65536 - CHANGE, .timestamp = 0U - CHANGE * 160},
      0},
     {"restart from new numbers", {.sequence = 40000, .timestamp = 0xC0000000}, 0.5},
+    {"both a little forwards", {.sequence = 20, .timestamp = 20 * 160}, 0},
+    {"both forwards", {.sequence = 100, .timestamp = 100 * 160}, 0},
     {"timestamp an hour on", {.timestamp = 3600 * 8000}, 0},
     {"timestamp 300 ms on", {.timestamp = 2400}, 0},
     {"timestamp 2 s back", {.timestamp = 0U - 16000}, 0},
@@ -50,7 +52,11 @@ START_TEST(a_jump_loses_no_speech_and_adds_no_delay)
                   "%s: %.1f %% missing, %zu twice, %.0f ms for %.0f", JUMPS[_i / 2].name,
                   whole.missing_percent, whole.played_twice, after_ms, normal_ms);
     assert_between(whole.most_delay_ms - 1000 * pause_s, 0, normal_ms + 100);
-    assert_between(result.stats.packets_lost, -1, 2);
+    /* When both numbers move in step, nothing tells the jump from a loss. */
+    rtp_packet change = JUMPS[_i / 2].change;
+    assert_between(result.stats.packets_lost -
+                       (change.timestamp == change.sequence * 160U ? change.sequence : 0),
+                   -1, 2);
 }
 
 /* For cases that should change nothing that can be heard. */

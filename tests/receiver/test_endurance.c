@@ -76,7 +76,7 @@ START_TEST(a_flood_costs_bounded_work_and_is_recovered_from)
     for (size_t i = 200; _i == 3 && i < 350; i++)
         call.packets[i].arrival_us = LOST;
     outcome result = scene_play(&call);
-    ck_assert(most_taken_in_one_pull <= MS(256 * 20) && most_decoded_in_one_pull <= MS(100));
+    ck_assert(most_taken_in_one_pull <= 256 * MS(20) && most_decoded_in_one_pull <= MS(100));
     speech_fate fate = follow_speech(spoken, result.heard, _i < 3 ? 0.1 : 16, 19.5);
     assert_between(fate.missing_percent, 0, 1);
     assert_between(fate.mean_delay_ms, 20, 45);

@@ -178,6 +178,22 @@ START_TEST(each_digit_is_reported_once)
     assert_all_heard(spoken, &result, 7.5, 45);
 }
 
+START_TEST(audio_that_stops_for_a_digit_is_a_pause)
+{
+    scene call = scene_of(sound_tone(8000, 2, 200), sender_of(TENUTO_CODEC_PCMU));
+    for (size_t i = 50; i < 60; i++) {
+        call.packets[i].bytes[1] = 101;
+        call.packets[i].size = RTP_HEADER_BYTES + 4;
+        memmove(call.packets[i].bytes + 4, call.packets[50].bytes + 4, 4);
+        write_u32(call.packets[i].bytes + RTP_HEADER_BYTES, 7U << 24 | (uint32_t)(i - 49) * 160);
+    }
+    outcome result = scene_play(&call);
+    ck_assert_str_eq(result.digits, "7");
+    ck_assert(result.stats.concealed_samples == 0 && result.stats.packets_lost == 0);
+    assert_between(purity_db(sound_part(result.heard, 1.25, 1.5), 200), 25, 300);
+    assert_between(result.stats.delay_ms, 0, 30);
+}
+
 static const size_t PULLS[][5] = {{1}, {64}, {441}, {4096}, {1, 64, 441, 4096}};
 
 START_TEST(any_pull_size_gives_the_same_quality)
@@ -265,7 +281,8 @@ RUN_TESTS(TIMES(a_silent_pause_is_no_loss_and_the_next_word_is_whole, 2),
           TIMES(opus_dtx_sends_little_and_asks_for_nothing, 2),
           TIMES(packet_length_may_change_unannounced, 2), ONCE(the_codec_may_change_on_one_ssrc),
           ONCE(packets_without_audio_use_a_sequence_number_and_nothing_else),
-          ONCE(stun_dtls_and_rtcp_on_the_port_are_not_damage), ONCE(each_digit_is_reported_once),
+          ONCE(stun_dtls_and_rtcp_on_the_port_are_not_damage),
+          ONCE(audio_that_stops_for_a_digit_is_a_pause), ONCE(each_digit_is_reported_once),
           EACH(any_pull_size_gives_the_same_quality, PULLS),
           TIMES(a_backlog_is_worked_off_and_never_passes_the_maximum, 2),
           ONCE(a_queue_plays_fast_synthesis_whole_at_normal_speed),

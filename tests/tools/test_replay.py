@@ -91,6 +91,9 @@ class Replay(ToolTest):
         stats = self.tenuto("replay", "made.pcap", "--srtp-key", KEY, "-o", "out.wav", "--json")
         self.assertTrue(stats["recoveredByRed"] and stats["recoveredByRs"])
         self.assert_speech()
+        self.packets("--loss", "20", "--latency", "10", "--codec", "pcma", "--rs", "8,2", "--rtx")
+        stats = self.tenuto("replay", "made.pcap", "--json", "--min-delay", 100)
+        self.assertTrue(stats["recoveredByResend"] and stats["recoveredByRs"] and not self.err)
 
     def test_the_longest_audio_is_chosen_from_mixed_traffic(self):
         speech, short = self.packets("--codec", "pcmu"), self.packets("--codec", "g722", "--seed", "2")[:60]

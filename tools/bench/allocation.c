@@ -229,7 +229,7 @@ static size_t stack_of_nodes(allocators *all, size_t count)
 {
     bool is_pool = all->kind == USE_POOL;
     fixed_pool pool;
-    tn_pool_init(&pool, NULL, sizeof(node), 0);
+    tn_pool_init_empty(&pool, sizeof(node));
     size_t chunk_bytes = tn_pool_chunk_bytes(&pool, STACK_CHUNK_NODES);
     node *top = NULL;
     for (size_t i = 0; i < count; i++) {

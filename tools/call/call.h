@@ -42,7 +42,7 @@ typedef struct {
 } call_feed;
 
 /* Fails with a message, before any work is done, if an output cannot be made. */
-void call_open(call *call, const options *options, const stream_description *stream);
+void call_open(call *self, const options *options, const stream_description *stream);
 
 /* Network thread. */
 tenuto_status call_push(call *call, const udp_datagram *datagram);

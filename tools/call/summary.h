@@ -30,6 +30,6 @@ double summary_mean_wait_ms(const tenuto_stats *stats);
 
 void summary_print(const call_summary *summary);
 void summary_print_json(const call_summary *summary);
-void summary_add_sender_json(json_writer *json, const tenuto_send_stats *sender);
+void summary_add_sender_json(json_writer *json, const tenuto_send_stats *stats);
 
 #endif

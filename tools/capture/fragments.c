@@ -26,10 +26,10 @@ bool fragments_add(fragment_table *table, const udp_flow *hosts, ip_fragment fra
         return false;
     partial_datagram *partial = find_or_begin(table, hosts, fragment.id);
     memcpy(partial->bytes + fragment.offset, body->data, body->size);
-    memset(partial->has_unit + fragment.offset / FRAGMENT_UNIT, true, units_in(body->size));
+    memset(partial->has_unit + fragment.offset / FRAGMENT_UNIT, 1, units_in(body->size));
     if (fragment.is_last)
         partial->size = fragment.offset + body->size;
-    if (partial->size == 0 || memchr(partial->has_unit, false, units_in(partial->size)))
+    if (partial->size == 0 || memchr(partial->has_unit, 0, units_in(partial->size)))
         return false;
     *body = (byte_span){partial->bytes, partial->size};
     partial->hosts = (udp_flow){0};

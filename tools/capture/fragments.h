@@ -16,7 +16,7 @@ typedef struct {
     udp_flow hosts;
     uint32_t id;
     size_t size; /* 0 until the last fragment has come. */
-    bool has_unit[MAX_IP_BYTES / FRAGMENT_UNIT];
+    uint8_t has_unit[MAX_IP_BYTES / FRAGMENT_UNIT];
     uint8_t bytes[MAX_IP_BYTES];
 } partial_datagram;
 

@@ -1,7 +1,7 @@
 #include "capture/identify.h"
 
-#include "cli/settings.h"
 #include "rtp/crypto.h"
+#include "sdp/usual_payloads.h"
 
 #include <stdalign.h>
 
@@ -34,7 +34,8 @@ static size_t find_candidates(const capture_survey *survey, const surveyed_strea
         double rank = rank_of(&survey->descriptions[i], stream);
         if (count == MAX_CANDIDATES && rank <= ranks[count - 1])
             continue;
-        size_t at = count < MAX_CANDIDATES ? count++ : count - 1;
+        count += count < MAX_CANDIDATES;
+        size_t at = count - 1;
         for (; at > 0 && ranks[at - 1] < rank; at--) {
             ranks[at] = ranks[at - 1];
             found[at] = found[at - 1];
@@ -44,7 +45,7 @@ static size_t find_candidates(const capture_survey *survey, const surveyed_strea
     }
     /* Those of other calls are a last resort. */
     *is_matched = ranks[0] >= 1;
-    while (*is_matched && ranks[count - 1] < 1)
+    while (*is_matched && count > 0 && ranks[count - 1] < 1)
         count--;
     return count;
 }
@@ -75,6 +76,8 @@ static bool is_borne_out(const capture_survey *survey, const surveyed_stream *st
 {
     if (usual->codec == TENUTO_CODEC_RTX || usual->codec == TENUTO_CODEC_REED_SOLOMON)
         return follows_another_stream(survey, stream);
+    if (clues_suggest_video(&stream->clues))
+        return false;
     if (usual->codec == TENUTO_CODEC_DTMF)
         return clues_suggest_dtmf(type);
     if (usual->codec == TENUTO_CODEC_OPUS)
@@ -85,7 +88,7 @@ static bool is_borne_out(const capture_survey *survey, const surveyed_stream *st
 void identify_payloads(const capture_survey *survey, const surveyed_stream *stream,
                        stream_description *description)
 {
-    const stream_description *found[MAX_CANDIDATES];
+    const stream_description *found[MAX_CANDIDATES] = {0};
     bool is_matched = false;
     size_t count = find_candidates(survey, stream, found, &is_matched);
     for (size_t i = 0; i < count; i++)
@@ -93,9 +96,8 @@ void identify_payloads(const capture_survey *survey, const surveyed_stream *stre
             adopt(description, found[i]);
 
     stream_description usual = {0};
-    settings_add_usual_payloads(&usual);
-    bool is_video = clues_suggest_video(&stream->clues);
-    for (size_t i = 0; i < stream->clues.type_count && !is_video; i++) {
+    usual_payloads_add(&usual);
+    for (size_t i = 0; i < stream->clues.type_count; i++) {
         const type_clues *type = &stream->clues.types[i];
         const tenuto_payload *payload = stream_find_payload(&usual, type->type);
         if (!payload || !is_borne_out(survey, stream, type, payload, description->secret.suite))
@@ -111,7 +113,7 @@ void identify_payloads(const capture_survey *survey, const surveyed_stream *stre
 static bool is_declared_video(const capture_survey *survey, const surveyed_stream *stream,
                               uint8_t type)
 {
-    const stream_description *found[MAX_CANDIDATES];
+    const stream_description *found[MAX_CANDIDATES] = {0};
     bool is_matched = false;
     size_t count = find_candidates(survey, stream, found, &is_matched);
     for (size_t i = 0; i < count && is_matched; i++)
@@ -209,11 +211,11 @@ static size_t list_keys(const capture_survey *survey, const surveyed_stream *str
         keys[count].suite = TENUTO_SRTP_AES_CM_128_HMAC_SHA1_32;
         return given->suite == TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80 ? 2 : 1;
     }
-    const stream_description *found[MAX_CANDIDATES];
+    const stream_description *found[MAX_CANDIDATES] = {0};
     bool is_matched = false;
     size_t candidates = find_candidates(survey, stream, found, &is_matched);
     for (size_t i = 0; i < candidates; i++)
-        if (found[i]->secret.suite)
+        if (found[i] && found[i]->secret.suite)
             keys[count++] = found[i]->secret;
     return count;
 }

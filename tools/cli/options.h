@@ -66,7 +66,7 @@ typedef struct {
 } command;
 
 /* Reads the words after the command's name. Exits for --help and for wrong usage. */
-void options_parse(options *options, const command *command, char **words);
+void options_parse(options *parsed, const command *command, char **words);
 
 static inline double number_or(double number, double fallback)
 {

@@ -6,10 +6,6 @@
 #include "netsim/model.h"
 #include "sdp/stream_description.h"
 
-/* What the tool's own sender uses, and so what it assumes when nothing says otherwise. */
-enum { TYPE_RED = 63, TYPE_L16 = 96, TYPE_DTMF = 101, TYPE_OPUS = 111 };
-enum { TYPE_FIRST_RTX = 112, TYPE_REED_SOLOMON = 120 };
-
 /* `trace` receives the file that `conditions` points to, for the caller to free. */
 void settings_network(const options *options, netsim_conditions *conditions, netsim_trace *trace);
 
@@ -25,8 +21,8 @@ void settings_sender(const options *options, uint32_t source_hz, uint32_t source
 /* What --sdp, --pt, --nack and the key options say. */
 void settings_stream(const options *options, stream_description *stream);
 
-/* Adds the usual meaning of each payload type that `stream` leaves open. */
-void settings_add_usual_payloads(stream_description *stream);
+/* Leaves `secret` as it is if no option gives a key. */
+void settings_key(const options *options, srtp_secret *secret);
 
 /* `config` points into `stream`. */
 void settings_receiver(const options *options, const stream_description *stream,

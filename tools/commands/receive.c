@@ -7,6 +7,7 @@
 #include "io/system.h"
 #include "io/udp.h"
 #include "rtp/rtp.h"
+#include "sdp/usual_payloads.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -169,7 +170,7 @@ int run_receive(const options *options)
         fail("%s describes an encrypted stream but has no a=crypto key; add --srtp-key or "
              "--srtp-key-file (DTLS is not supported)",
              options->sdp);
-    settings_add_usual_payloads(&stream);
+    usual_payloads_add(&stream);
     listener self = {.stream = &stream};
     self.feed = (call_feed){.self = &self, .advance = advance, .wait = wait_for_packets};
     call call;

@@ -127,7 +127,7 @@ static int play(replay *self, const capture_survey *survey, const options *optio
     read_next(self);
     call_run(&call, &(call_feed){.self = self, .advance = advance, .progress = progress});
     char title[1024];
-    snprintf(title, sizeof title, "%s, from %s to %s", self->reader.name,
+    snprintf(title, sizeof title, "%s, from %s to %s", basename(self->reader.name),
              endpoint_text(&self->flow.from).text, endpoint_text(&self->flow.to).text);
     return call_close(&call, title);
 }

@@ -62,7 +62,7 @@ static void choose_identity(tenuto_sender_config *sender, uint64_t seed)
 static void describe(char *title, size_t size, const options *options)
 {
     const char *network = options->has_network_option ? options->network : "wifi";
-    snprintf(title, size, "%s through %s%s", options->file, network ? "simulated " : "",
+    snprintf(title, size, "%s through %s%s", basename(options->file), network ? "simulated " : "",
              network ? network : "a simulated network");
 }
 
