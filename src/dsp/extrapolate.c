@@ -105,6 +105,7 @@ void tn_extrapolator_run(extrapolator *self, const signal_format *format, float 
 {
     excite(self, format->channels, out, frames);
     for (size_t channel = 0; channel < format->channels; channel++)
-        tn_lpc_synthesise(&self->filters[channel], out + channel, frames, format->channels);
+        lpc_synthesise(&self->filters[channel], format->kernels, out + channel, frames,
+                       format->channels);
     hold_below_ceiling(self, format, out, frames);
 }

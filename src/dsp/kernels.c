@@ -21,7 +21,17 @@ static void copy_clipped(float *to, const float *from, size_t count)
         to[i] = clip_sample(from[i]);
 }
 
-static const dsp_kernels PLAIN = {"plain", dot, correlate, copy_clipped};
+static void synthesise(const float *taps, float *memory, float *audio, size_t count, size_t stride)
+{
+    for (size_t i = 0; i < count; i++) {
+        float sample = audio[i * stride] += memory[0];
+        for (size_t k = 0; k + 1 < FILTER_ORDER; k++)
+            memory[k] = memory[k + 1] + taps[k] * sample;
+        memory[FILTER_ORDER - 1] = taps[FILTER_ORDER - 1] * sample;
+    }
+}
+
+static const dsp_kernels PLAIN = {"plain", dot, correlate, copy_clipped, synthesise};
 
 const dsp_kernels *tn_kernels_select(unsigned allowed)
 {

@@ -4,6 +4,8 @@
 
 #include <stddef.h>
 
+enum { FILTER_ORDER = 16 };
+
 typedef struct {
     const char *name;
     float (*dot)(const float *a, const float *b, size_t count);
@@ -12,6 +14,9 @@ typedef struct {
                       float *sums);
     /* Copies, limiting to the range -1 to 1. */
     void (*copy_clipped)(float *to, const float *from, size_t count);
+    /* An all-pole filter in transposed form, in place on every `stride`th sample. `memory` is what
+     * past samples add to each of the next FILTER_ORDER. */
+    void (*synthesise)(const float *taps, float *memory, float *audio, size_t count, size_t stride);
 } dsp_kernels;
 
 enum { KERNELS_PLAIN = 0, KERNELS_AVX2 = 1, KERNELS_NEON = 2, KERNELS_BEST = 3 };

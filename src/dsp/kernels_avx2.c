@@ -62,5 +62,25 @@ AVX2 static void copy_clipped(float *to, const float *from, size_t count)
         to[i] = clip_sample(from[i]);
 }
 
-const dsp_kernels tn_kernels_avx2 = {"avx2", dot, correlate, copy_clipped};
+/* Shifts within 128 bits are quicker than across 256, and each sample waits for one. */
+AVX2 static void synthesise(const float *taps, float *memory, float *audio, size_t count,
+                            size_t stride)
+{
+    __m128 state[5] = {0};
+    for (size_t k = 0; k < 4; k++)
+        state[k] = _mm_loadu_ps(memory + 4 * k);
+    for (size_t i = 0; i < count; i++) {
+        __m128 sample = _mm_add_ps(_mm_broadcastss_ps(state[0]), _mm_set1_ps(audio[i * stride]));
+        audio[i * stride] = _mm_cvtss_f32(sample);
+        for (size_t k = 0; k < 4; k++) {
+            __m128i shifted =
+                _mm_alignr_epi8(_mm_castps_si128(state[k + 1]), _mm_castps_si128(state[k]), 4);
+            state[k] = _mm_fmadd_ps(_mm_loadu_ps(taps + 4 * k), sample, _mm_castsi128_ps(shifted));
+        }
+    }
+    for (size_t k = 0; k < 4; k++)
+        _mm_storeu_ps(memory + 4 * k, state[k]);
+}
+
+const dsp_kernels tn_kernels_avx2 = {"avx2", dot, correlate, copy_clipped, synthesise};
 #endif

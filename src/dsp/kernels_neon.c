@@ -49,5 +49,20 @@ static void copy_clipped(float *to, const float *from, size_t count)
         to[i] = clip_sample(from[i]);
 }
 
-const dsp_kernels tn_kernels_neon = {"neon", dot, correlate, copy_clipped};
+static void synthesise(const float *taps, float *memory, float *audio, size_t count, size_t stride)
+{
+    float32x4_t state[5] = {0};
+    for (size_t k = 0; k < 4; k++)
+        state[k] = vld1q_f32(memory + 4 * k);
+    for (size_t i = 0; i < count; i++) {
+        float sample = audio[i * stride] += vgetq_lane_f32(state[0], 0);
+        for (size_t k = 0; k < 4; k++)
+            state[k] =
+                vfmaq_n_f32(vextq_f32(state[k], state[k + 1], 1), vld1q_f32(taps + 4 * k), sample);
+    }
+    for (size_t k = 0; k < 4; k++)
+        vst1q_f32(memory + 4 * k, state[k]);
+}
+
+const dsp_kernels tn_kernels_neon = {"neon", dot, correlate, copy_clipped, synthesise};
 #endif

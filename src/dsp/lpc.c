@@ -91,17 +91,3 @@ void tn_lpc_continue_from(lpc_filter *filter, const float *end, size_t channels)
             filter->memory[ahead] += filter->taps[k] * *(end - (k + 1 - ahead) * channels);
     }
 }
-
-/* In the transposed form, a sample waits for one multiply-add of the last, and not for all. */
-void tn_lpc_synthesise(lpc_filter *filter, float *audio, size_t frames, size_t channels)
-{
-    lpc_filter local = *filter;
-    for (size_t i = 0; i < frames; i++) {
-        float sample = audio[i * channels] += local.memory[0];
-#pragma GCC unroll 16
-        for (size_t k = 0; k + 1 < LPC_ORDER; k++)
-            local.memory[k] = local.memory[k + 1] + local.taps[k] * sample;
-        local.memory[LPC_ORDER - 1] = local.taps[LPC_ORDER - 1] * sample;
-    }
-    *filter = local;
-}

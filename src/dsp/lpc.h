@@ -4,7 +4,7 @@
 
 #include "dsp/signal.h"
 
-enum { LPC_ORDER = 16, LPC_MAX_WINDOW_MS = 30 };
+enum { LPC_ORDER = FILTER_ORDER, LPC_MAX_WINDOW_MS = 30 };
 
 /* A sample is predicted as the sum of `taps`[k] times the sample k + 1 before it. */
 typedef struct {
@@ -28,6 +28,10 @@ void tn_lpc_continue_from(lpc_filter *filter, const float *end, size_t channels)
 float tn_lpc_residual(const lpc_filter *filter, const float *sample, size_t channels);
 
 /* Turns an excitation into sound, in place, in one channel of `channels`. */
-void tn_lpc_synthesise(lpc_filter *filter, float *audio, size_t frames, size_t channels);
+static inline void lpc_synthesise(lpc_filter *filter, const dsp_kernels *kernels, float *audio,
+                                  size_t frames, size_t channels)
+{
+    kernels->synthesise(filter->taps, filter->memory, audio, frames, channels);
+}
 
 #endif

@@ -35,7 +35,7 @@ void tn_room_noise_add(room_noise *noise, const signal_format *format, float *au
         size_t count = min_size(frames - done, PIECE_FRAMES);
         for (size_t i = 0; i < count; i++)
             piece[i] = level * next_noise(&noise->seed);
-        tn_lpc_synthesise(&noise->filter, piece, count, 1);
+        lpc_synthesise(&noise->filter, format->kernels, piece, count, 1);
         /* A sender may describe a filter that float cannot keep stable. */
         if (!(format->kernels->dot(piece, piece, count) < 16 * PIECE_FRAMES)) {
             tn_lpc_from_reflections(&noise->filter, NULL, 0);

@@ -64,7 +64,8 @@ static ticks cheapest_margin(const delay_estimator *self)
     float spikes[MARGIN_STEPS + 1] = {0};
     float weight = 1;
     for (size_t age = 0; age < REMEMBERED_BLOCKS; age++) {
-        spikes[self->spike_steps[age]] += weight;
+        if (self->spike_steps[age] > 0)
+            spikes[self->spike_steps[age]] += weight;
         weight *= MEMORY;
     }
     /* Early in a call the memory is part empty, and what it holds stands for more. */

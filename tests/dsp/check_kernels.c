@@ -12,6 +12,7 @@ enum { LONGEST = 200, MOST_OFFSETS = 70, ROOM = 1024 };
 
 static float a[ROOM];
 static float b[ROOM];
+static float taps[FILTER_ORDER];
 
 static int count_differences(const float *plain, const float *fast, float tolerance)
 {
@@ -26,34 +27,40 @@ static int check(const dsp_kernels *plain, const dsp_kernels *fast, size_t count
     const dsp_kernels *both[] = {plain, fast};
     float sums[2][ROOM] = {0};
     float copies[2][ROOM] = {0};
+    float filtered[2][ROOM];
     for (size_t i = 0; i < 2; i++) {
         sums[i][0] = both[i]->dot(a + count % 7, b + count % 5, count);
         both[i]->correlate(a + count % 3, b + 1, count, count % MOST_OFFSETS, sums[i] + 1);
         both[i]->copy_clipped(copies[i] + count % 7, a + count % 3, count);
+        memcpy(filtered[i], a, sizeof a);
+        both[i]->synthesise(taps, filtered[i], filtered[i] + FILTER_ORDER + count % 2, count,
+                            1 + count % 2);
     }
-    return count_differences(sums[0], sums[1], 1e-3F) + count_differences(copies[0], copies[1], 0);
+    return count_differences(sums[0], sums[1], 1e-3F) + count_differences(copies[0], copies[1], 0) +
+           count_differences(filtered[0], filtered[1], 1e-4F);
 }
 
 static void print_times(const dsp_kernels *kernels)
 {
     enum { CALLS = 2000 };
+    static const char *const NAMES[] = {"dot", "correlate", "copy_clipped", "copy and synthesise"};
     float out[ROOM];
-    clock_t times[4] = {clock()};
-    for (size_t kernel = 0; kernel < 3; kernel++) {
+    float memory[FILTER_ORDER] = {0};
+    for (size_t kernel = 0; kernel < sizeof NAMES / sizeof *NAMES; kernel++) {
+        clock_t start = clock();
         for (size_t call = 0; call < CALLS; call++) {
             if (kernel == 0)
                 out[0] = kernels->dot(a, b, 480);
             else if (kernel == 1)
                 kernels->correlate(a, b, 80, 120, out);
-            else
+            else if (kernel == 2)
                 kernels->copy_clipped(out, a, 480);
+            else
+                kernels->synthesise(taps, memory, memcpy(out, a, 480 * sizeof *a), 480, 1);
         }
-        times[kernel + 1] = clock();
+        printf("%-6s %-20s %6.0f ns\n", kernels->name, NAMES[kernel],
+               (double)(clock() - start) * 1e9 / CLOCKS_PER_SEC / CALLS);
     }
-    double ns = 1e9 / CLOCKS_PER_SEC / CALLS;
-    printf("%-6s dot %.0f ns, correlate %.0f ns, copy_clipped %.0f ns\n", kernels->name,
-           (double)(times[1] - times[0]) * ns, (double)(times[2] - times[1]) * ns,
-           (double)(times[3] - times[2]) * ns);
 }
 
 int main(int argc, char **argv)
@@ -68,6 +75,7 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < ROOM; i++) {
         a[i] = next_noise(&seed);
         b[i] = next_noise(&seed);
+        taps[i % FILTER_ORDER] = a[i] / 32; /* Small enough to be stable. */
     }
     int differences = 0;
     for (size_t count = 0; count <= LONGEST; count++)

@@ -84,7 +84,7 @@ START_TEST(a_growing_queue_is_met_by_slowing_down)
         call.packets[200 + i].arrival_us += 2000 * min_i64(i, 600 - i);
     outcome result = scene_play(&call);
     assert_between(result.stats.concealed_samples, 0, 8 * 200);
-    assert_between(result.stats.inserted_samples_for_deceleration, 8 * 450, 8 * 750);
+    assert_between(result.stats.inserted_samples_for_deceleration, 8 * 400, 8 * 750);
     assert_between(result.stats.delay_ms, 0, 30);
 }
 

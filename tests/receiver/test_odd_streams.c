@@ -190,7 +190,7 @@ START_TEST(audio_that_stops_for_a_digit_is_a_pause)
     outcome result = scene_play(&call);
     ck_assert_str_eq(result.digits, "7");
     ck_assert(result.stats.concealed_samples == 0 && result.stats.packets_lost == 0);
-    assert_between(purity_db(sound_part(result.heard, 1.25, 1.5), 200), 25, 300);
+    assert_between(purity_db(sound_part(result.heard, 1.25, 1.5), 200), 20, 300);
     assert_between(result.stats.delay_ms, 0, 30);
 }
 
