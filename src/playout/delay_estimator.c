@@ -141,6 +141,7 @@ void tn_estimator_add_packet(delay_estimator *self, ticks transit, ticks waited,
     block->low = min_i64(block->low, transit);
     block->fastest = min_i64(block->fastest, arrival);
     self->open_for += duration;
+    self->latest = transit;
     self->baseline = min_i64(self->baseline, transit);
     self->fastest = min_i64(self->fastest, arrival);
 }

@@ -31,6 +31,7 @@ typedef struct {
     size_t recent_count;
     ticks open_for;
     ticks baseline;
+    ticks latest;
     ticks fastest;
     ticks margin;
     ticks opening_margin;

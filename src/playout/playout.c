@@ -62,9 +62,13 @@ static void obey_controls(playout *self)
 static void choose_target(playout *self)
 {
     const delay_estimator *estimator = &self->intake.estimator;
-    ticks highest = estimator->fastest + self->max_delay - MAX_DELAY_HEADROOM;
-    ticks lowest = estimator->fastest + self->min_delay;
-    self->target = clamp_i64(tn_estimator_target(estimator), lowest, highest);
+    ticks highest = self->max_delay - MAX_DELAY_HEADROOM;
+    /* After a sender's pause, the fastest packets of the last second are no longer a guide. */
+    self->origin = max_i64(estimator->fastest,
+                           estimator->latest -
+                               max_i64(highest, self->intake.pull_length + MAX_DELAY_HEADROOM));
+    self->target = clamp_i64(tn_estimator_target(estimator), self->origin + self->min_delay,
+                             self->origin + highest);
 }
 
 static void keep_within_maximum(playout *self)
@@ -130,7 +134,7 @@ static void publish_position(playout *self, ticks ahead)
         position->end_timestamp + (uint32_t)((position->filled - ahead) / position->clock_ticks);
     shared_set(&meter->playing, (int64_t)((uint64_t)position->ssrc << 32 | timestamp));
     shared_set(&meter->has_played, 1);
-    shared_set(&meter->delay, max_i64(delay - self->intake.estimator.fastest, 0));
+    shared_set(&meter->delay, max_i64(delay - self->origin, 0));
     shared_set(&meter->deadline_us, self->intake.now_us + ticks_to_us(max_i64(delay, self->target) -
                                                                       self->intake.clock));
 }
@@ -141,7 +145,7 @@ void tn_playout_end(playout *self)
     ticks ahead = ahead_of(self);
     ticks real_ahead = renderer_is_filling(&self->renderer) ? 0 : ahead;
     shared_set(&meter->buffered, self->intake.buffer.held + real_ahead);
-    shared_set(&meter->target, self->target - self->intake.estimator.fastest);
+    shared_set(&meter->target, self->target - self->origin);
     if (self->position.has_begun)
         publish_position(self, ahead);
     if (shared_get(&meter->has_played))

@@ -27,7 +27,6 @@ typedef struct {
     uint32_t ssrc;
     uint32_t end_timestamp;
     uint16_t clock_ticks;
-    ticks duration;
 } playout_position;
 
 /* Fill that may yet turn out to be a pause. */
@@ -53,6 +52,7 @@ typedef struct {
     size_t ready; /* Frames at the tape's cursor that a step has finished with. */
     ticks min_delay;
     ticks max_delay;
+    ticks origin; /* The transit from which the limits and the reported delays count. */
     ticks target;
     ticks off_target_for;
     ticks splice_debt;

@@ -29,8 +29,7 @@ void tn_step_play_first_frame(playout *self, frame_join join)
                                         .ssrc = frame->ssrc,
                                         .end_timestamp = frame->timestamp +
                                                          (uint32_t)(frame->duration / clock_ticks),
-                                        .clock_ticks = clock_ticks,
-                                        .duration = frame->duration};
+                                        .clock_ticks = clock_ticks};
     tn_intake_finish(&self->intake, frame,
                      frame->origin == ORIGIN_PRIMARY ? TENUTO_FATE_PLAYED : TENUTO_FATE_REPAIRED);
 }

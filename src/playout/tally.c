@@ -16,14 +16,13 @@ static int64_t time_now_us(const playout *self)
 void tn_tally_frame(playout *self, const queued_frame *frame, ticks ahead)
 {
     playout_meter *meter = &self->meter;
-    const delay_estimator *estimator = &self->intake.estimator;
     double duration = frame->duration;
     double wait = (double)frame_age_us(frame, self->intake.now_us) * 1e-6 +
                   seconds(self->clock - self->intake.clock + ahead);
-    ticks needed = tn_estimator_target(estimator) - estimator->fastest;
+    ticks needed = tn_estimator_target(&self->intake.estimator) - self->origin;
     shared_add(&meter->emitted, frame->duration);
     shared_real_add(&meter->wait_sum, wait * duration);
-    shared_real_add(&meter->target_sum, seconds(self->target - estimator->fastest) * duration);
+    shared_real_add(&meter->target_sum, seconds(self->target - self->origin) * duration);
     shared_real_add(&meter->needed_sum, seconds(needed) * duration);
 }
 
@@ -83,12 +82,11 @@ void tn_tally_step(playout *self, tenuto_operation operation, float power, ticks
     shared_real_set(&meter->power, power);
     if (!meter->is_tracing)
         return;
-    ticks fastest = self->intake.estimator.fastest;
-    ticks delay = self->position.has_begun ? max_i64(playout_delay(self) - fastest, 0) : 0;
-    tn_meter_trace(meter,
-                   (tenuto_event){.kind = TENUTO_EVENT_PLAYOUT,
-                                  .time_us = time_now_us(self),
-                                  .operation = operation,
-                                  .delay_ms = (float)ticks_to_ms(delay),
-                                  .target_delay_ms = (float)ticks_to_ms(self->target - fastest)});
+    ticks delay = self->position.has_begun ? max_i64(playout_delay(self) - self->origin, 0) : 0;
+    tn_meter_trace(
+        meter, (tenuto_event){.kind = TENUTO_EVENT_PLAYOUT,
+                              .time_us = time_now_us(self),
+                              .operation = operation,
+                              .delay_ms = (float)ticks_to_ms(delay),
+                              .target_delay_ms = (float)ticks_to_ms(self->target - self->origin)});
 }

@@ -149,6 +149,23 @@ START_TEST(repeated_pauses_with_a_frozen_timestamp_are_not_jitter)
     assert_between(fate.missing_percent, 0, 1);
 }
 
+START_TEST(a_pause_longer_than_the_maximum_delay_is_not_caught_up)
+{
+    sound spoken;
+    scene call = scene_of_speech(10, &spoken);
+    scene_shift(&call, CHANGE + 3, (rtp_packet){0}, 30);
+    call.config.max_delay_ms = 200;
+    call.seconds += 30;
+    outcome result = scene_play(&call);
+    speech_fate fate =
+        follow_speech(sound_part(spoken, 6.3, 10), sound_part(result.heard, 36.3, 40), 0, 3.5);
+    assert_between(fate.missing_percent, 0, 1);
+    assert_between(result.stats.concealment_events, 0, 1);
+    assert_between(result.stats.jitter_buffer_target_delay_s /
+                       (double)result.stats.jitter_buffer_emitted_count,
+                   0, 0.05);
+}
+
 static const uint32_t WRONG_STEPS[] = {160, 320, 882, 1920};
 
 START_TEST(opus_on_the_wrong_clock_plays_every_packet)
@@ -172,5 +189,6 @@ RUN_TESTS(TIMES(a_jump_loses_no_speech_and_adds_no_delay, 2 * COUNT(JUMPS)),
           EACH(one_stray_packet_is_ignored, STRAYS),
           TIMES(one_wild_timestamp_is_played_in_its_place, 2),
           TIMES(wraps_with_reordering_cannot_be_heard, 2),
+          ONCE(a_pause_longer_than_the_maximum_delay_is_not_caught_up),
           ONCE(repeated_pauses_with_a_frozen_timestamp_are_not_jitter),
           EACH(opus_on_the_wrong_clock_plays_every_packet, WRONG_STEPS))
