@@ -53,9 +53,14 @@ static void measure(frame_intake *self, const queued_frame *frame)
     }
 }
 
+static bool was_flushed(const frame_intake *self, const queued_frame *frame)
+{
+    return (int8_t)(frame->flush_count - self->flush_count) < 0;
+}
+
 static void admit(frame_intake *self, queued_frame *frame, ticks played_until)
 {
-    if ((int8_t)(frame->flush_count - self->flush_count) < 0) {
+    if (was_flushed(self, frame)) {
         tn_intake_finish(self, frame, TENUTO_FATE_OVERFLOWED);
         return;
     }
@@ -162,7 +167,8 @@ void tn_intake_enforce_limit(frame_intake *self, ticks limit, ticks position, ti
 void tn_intake_flush(frame_intake *self, uint8_t count)
 {
     self->flush_count = count;
-    while (self->buffer.first)
+    /* A frame pushed just after the flush may have been collected before it was noticed. */
+    while (self->buffer.first && was_flushed(self, self->buffer.first))
         tn_intake_finish(self, tn_buffer_remove_after(&self->buffer, NULL), TENUTO_FATE_OVERFLOWED);
     tn_estimator_rebase(&self->estimator);
 }

@@ -31,7 +31,7 @@ void tn_intake_collect(frame_intake *self, ticks played_until);
  * with `ahead` still to play: gaps first, then quiet frames, then the oldest. */
 void tn_intake_enforce_limit(frame_intake *self, ticks limit, ticks position, ticks ahead);
 
-/* Discards what is here, and what is yet to be collected from before flush number `count`. */
+/* Discards what was pushed before flush number `count`, now or as it is collected. */
 void tn_intake_flush(frame_intake *self, uint8_t count);
 
 /* Records what became of a frame that is out of the buffer, and gives its slot back. */

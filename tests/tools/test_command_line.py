@@ -104,6 +104,10 @@ class Mistakes(ToolTest):
             self.refused(2, words.split()[0], "simulate", "in.wav", *words.split())
         self.refused(2, "in.wav", "simulate", "in.wav", "-o", "./in.wav")
 
+    def test_protection_that_cannot_work_is_warned_of(self):
+        self.tenuto("simulate", "in.wav", "--codec", "l16", "--ptime", 40, "--red", 1)
+        self.assertRegex(self.err, "warning: --red")
+
     def test_a_mistyped_word_gets_a_suggestion(self):
         self.refused(2, "did you mean --jitter", "simulate", "in.wav", "--jiter", "5")
         self.refused(2, "did you mean simulate", "simualte")

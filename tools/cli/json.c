@@ -61,9 +61,3 @@ void json_text(json_writer *json, const char *key, const char *text)
     begin_item(json, key);
     print_string(text);
 }
-
-void json_bool(json_writer *json, const char *key, bool value)
-{
-    begin_item(json, key);
-    fputs(value ? "true" : "false", stdout);
-}

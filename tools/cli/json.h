@@ -16,6 +16,5 @@ void json_close(json_writer *json, char bracket);
 /* Whole numbers are printed in full, and what is not finite as null. */
 void json_number(json_writer *json, const char *key, double number);
 void json_text(json_writer *json, const char *key, const char *text);
-void json_bool(json_writer *json, const char *key, bool value);
 
 #endif

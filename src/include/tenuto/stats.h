@@ -67,7 +67,7 @@ typedef struct tenuto_stats {
 
     uint64_t pool_slots; /* Of the packet pool. */
     uint64_t pool_slots_in_use;
-    uint64_t pool_high_water;
+    uint64_t pool_high_water; /* The sum of the most ever used in each size class. */
     uint64_t pool_exhaustions;
     uint64_t events_dropped; /* Not polled in time. */
 } tenuto_stats;
