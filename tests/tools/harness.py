@@ -19,6 +19,8 @@ SPEECH = os.environ.get("TENUTO_SPEECH", "/usr/share/codec2/raw/speech_orig_16k.
 IS_SANITIZED = os.environ.get("TENUTO_IS_SANITIZED") == "1"
 KEY = "dGhpcnR5IGJ5dGVzIGZvciB0aGUgdGVzdHMgLi4u"
 PATIENCE_S = 120  # Only a guard against a hang.
+# The tool mutes standard error while PortAudio is open, which would hide a report.
+TSAN_OPTIONS = f"log_path=stdout suppressions='{Path(__file__).resolve().with_name('tsan.supp')}'"
 
 
 def read_wav(path):
@@ -95,7 +97,8 @@ class ToolTest(unittest.TestCase):
         # This ALSA configuration hides any real sound card from the tests.
         (self.dir / "alsa.conf").write_text("pcm.none { type none }\n")
         self.env = {**os.environ, "HOME": scratch.name, "XDG_RUNTIME_DIR": scratch.name,
-                    "ALSA_CONFIG_PATH": f"{scratch.name}/alsa.conf", "JACK_NO_START_SERVER": "1"}
+                    "ALSA_CONFIG_PATH": f"{scratch.name}/alsa.conf", "JACK_NO_START_SERVER": "1",
+                    "TSAN_OPTIONS": TSAN_OPTIONS}
         samples, rate = read_wav(SPEECH)
         self.spoken = samples[: 4 * rate], rate
         write_wav(self.dir / "in.wav", *self.spoken)
@@ -118,7 +121,7 @@ class ToolTest(unittest.TestCase):
         if interrupt:
             process.send_signal(signal.SIGINT)
         self.out, self.err = process.communicate(timeout=PATIENCE_S)
-        self.assertEqual(process.returncode, status, self.err)
+        self.assertEqual(process.returncode, status, self.err + self.out)
         return json.loads(self.out) if self.out.startswith("{") else self.out
 
     def run_program(self, *words, **more):
@@ -137,9 +140,9 @@ class ToolTest(unittest.TestCase):
 
     def start_sound_server(self):
         """PulseAudio with a null sink, as the default ALSA device."""
-        del self.env["ALSA_CONFIG_PATH"]
         self.env["PULSE_SERVER"] = f"unix:{self.dir}/s"
-        (self.dir / ".asoundrc").write_text("pcm.!default pulse\nctl.!default pulse\n")
+        # The system's configuration would load and unload other plugins too, and those leak.
+        (self.dir / "alsa.conf").write_text("pcm.default { type pulse }\n")
         server = self.start("pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no",
                             "-L", f"module-native-protocol-unix socket={self.dir}/s auth-anonymous=1",
                             "-L", "module-null-sink sink_name=out rate=48000 norewinds=1")
