@@ -37,6 +37,7 @@ add_program_test(repair/test_repair.c)
 add_program_test(rtp/test_srtp.c)
 add_program_test(rtp/test_wire_formats.c)
 add_program_test(sender/test_sender.c)
+add_program_test(tools/test_call.c)
 
 # A sanitizer has its own malloc, which cannot be stood in front of.
 if(NOT is_sanitized)

@@ -18,7 +18,8 @@ embed_text(REPORT_SCRIPT report/page.js)
 add_library(tenuto_tool_parts STATIC
   bench/launch.c bench/players.c bench/recorded_call.c bench/results.c bench/timing.c
   bench/whole_receiver.c
-  call/call.c call/hints.c call/loopback.c call/real_time.c call/run.c call/summary.c
+  call/call.c call/hints.c call/loopback.c call/real_time.c call/receivers.c call/run.c
+  call/summary.c call/summary_json.c call/talker.c
   capture/capture_reader.c capture/capture_writer.c capture/fragments.c capture/identify.c
   capture/layers.c capture/stream_choice.c capture/stream_clues.c capture/survey.c
   cli/help.c cli/json.c cli/messages.c cli/option_table.c cli/options.c
@@ -27,7 +28,8 @@ add_library(tenuto_tool_parts STATIC
   commands/send.c commands/simulate.c
   io/audio_reader.c io/endpoint.c io/output_file.c io/sample_queue.c io/sound_card.c io/system.c
   io/text_file.c io/udp.c io/wav_writer.c
-  report/clip.c report/journal.c report/naive_receiver.c report/plots.c report/report.c
+  report/clip.c report/html.c report/journal.c report/naive_receiver.c report/overview.c
+  report/plots.c report/report.c
   sdp/base64.c sdp/sdp_parse.c sdp/sdp_write.c sdp/srtp_secret.c sdp/stream_description.c
   sdp/usual_payloads.c
   ${CMAKE_CURRENT_BINARY_DIR}/REPORT_STYLE.c ${CMAKE_CURRENT_BINARY_DIR}/REPORT_SCRIPT.c)

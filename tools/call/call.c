@@ -1,15 +1,12 @@
 #include "call/call.h"
 
+#include "call/engine.h"
 #include "call/summary.h"
 #include "cli/messages.h"
-#include "cli/settings.h"
 #include "io/system.h"
 #include "report/report.h"
 
 #include <stdlib.h>
-
-/* Room for the events of a burst, and of the 10 s by which a slow disk may fall behind. */
-enum { TRACE_CAPACITY = 1 << 15 };
 
 static void protect_inputs(const options *options)
 {
@@ -22,30 +19,29 @@ static void protect_inputs(const options *options)
             output_file_protect(paths[i], paths[k]);
 }
 
-static void create_receiver(call *call, const stream_description *stream)
+static void add_talkers(call *call, const call_plan *plan)
 {
-    tenuto_config config;
-    settings_receiver(call->options, stream, &config);
-    config.trace_capacity = call->options->report ? TRACE_CAPACITY : 0;
-    /* Only live feedback meets other people's, and an offline run must repeat exactly. */
-    if (!call->options->file)
-        system_random(&config.local_ssrc, sizeof config.local_ssrc);
-    tenuto_status status = tenuto_receiver_create(&config, &call->receiver);
-    if (status != TENUTO_OK) {
-        const char *problem = tenuto_config_problem(&config);
-        fail("cannot make a receiver: %s", problem ? problem : tenuto_status_text(status));
+    call->talkers = allocate(plan->talker_count, sizeof *call->talkers);
+    call->talker_count = plan->talker_count;
+    for (size_t i = 0; i < plan->talker_count; i++) {
+        talker *talker = &call->talkers[i];
+        snprintf(talker->name, sizeof talker->name, "Talker %zu", i + 1);
+        if (plan->talkers[i].name)
+            talker_set_name(talker, plan->talkers[i].name);
+        if (call->options->report)
+            talker->journal = journal_create(call->rate_hz);
     }
-    call->rate_hz = config.sample_rate_hz;
-    call->channels = config.channels;
 }
 
-void call_open(call *self, const options *options, const stream_description *stream)
+void call_open_talkers(call *self, const options *options, const call_plan *plan)
 {
-    *self = (call){.options = options, .has_wav = options->output != NULL};
+    *self =
+        (call){.options = options, .engine = &RECEIVERS_ENGINE, .has_wav = options->output != NULL};
     if (options->device && !options->play)
         fail_usage("--device needs --play");
     protect_inputs(options);
-    create_receiver(self, stream);
+    self->engine->open(self, plan);
+    add_talkers(self, plan);
     system_catch_interrupts();
     if (self->has_wav)
         wav_writer_open(&self->wav, options->output, self->rate_hz, self->channels);
@@ -53,68 +49,87 @@ void call_open(call *self, const options *options, const stream_description *str
         capture_writer_open(&self->capture, options->pcap);
     if (options->report) {
         self->report = output_file_open(options->report, false);
-        self->journal = journal_create(self->rate_hz, self->channels);
+        clip_init(&self->clips.played, self->rate_hz, self->channels);
     }
 }
 
-tenuto_status call_push(call *call, const udp_datagram *datagram)
+tenuto_status call_push_to(call *call, size_t talker, const udp_datagram *datagram)
 {
-    tenuto_status status = tenuto_receiver_push(call->receiver, datagram->payload.data,
-                                                datagram->payload.size, datagram->time_us);
+    tenuto_status status = call->engine->push(call, talker, datagram);
     if (call->capture.file && status != TENUTO_FULL)
         capture_writer_add(&call->capture, datagram);
     return status;
 }
 
-tenuto_stats call_stats(const call *call)
+void call_end_talker(call *call, size_t talker)
 {
-    tenuto_stats stats = TENUTO_STATS_INIT;
-    tenuto_receiver_stats(call->receiver, &stats);
-    return stats;
+    call->engine->end_talker(call, talker);
 }
 
-static void take_events(call *call)
+size_t call_feedback(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES], int64_t now_us)
 {
-    tenuto_event event = TENUTO_EVENT_INIT;
-    while (tenuto_receiver_poll_event(call->receiver, &event)) {
-        if (event.kind != TENUTO_EVENT_DTMF) {
-            journal_add_event(call->journal, &event);
-            continue;
-        }
-        call->digits = reserve(call->digits, &call->digit_capacity, call->digit_count + 2, 1);
-        call->digits[call->digit_count++] = (char)event.dtmf_digit;
-        call->digits[call->digit_count] = '\0';
-    }
+    return call->engine->feedback(call, talker, rtcp, false, now_us);
+}
+
+size_t call_bye(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES], int64_t now_us)
+{
+    return call->engine->feedback(call, talker, rtcp, true, now_us);
+}
+
+tenuto_stats call_stats(const call *call, size_t talker)
+{
+    return call->engine->stats(call, talker);
+}
+
+size_t call_pull(call *call, float *samples, size_t frames, bool feed_has_ended, int64_t now_us)
+{
+    return call->engine->pull(call, samples, frames, feed_has_ended, now_us);
 }
 
 void call_record(call *call, const float *samples, size_t frames)
 {
     if (call->has_wav && !call->has_failed && !wav_writer_write(&call->wav, samples, frames))
         call->has_failed = true;
+    if (call->report)
+        clip_add(&call->clips.played, samples, frames);
+    call->engine->observe(call, samples, frames);
     call->frames_played += (int64_t)frames;
-    if (call->journal)
-        journal_add_audio(call->journal, samples, frames, call_stats(call).pool_slots_in_use);
-    take_events(call);
 }
 
-/* Says so if nothing could be played, and returns whether that is the case. */
-static bool explain_silence(const tenuto_stats *stats)
+/* Says why a talker could not be played, if that is so and the cause is known. */
+static bool explain_silence(const call *call, const talker *talker)
 {
+    const tenuto_stats *stats = &talker->stats;
+    const char *name = call->talker_count > 1 ? talker->name : "";
     if (stats->packets_received > 0)
         return false;
     if (stats->packets_unauthenticated > 0)
-        note("all %llu packets failed SRTP authentication, so the key is probably wrong; check it "
-             "and --srtp-suite against the sender's a=crypto line",
-             (unsigned long long)stats->packets_unauthenticated);
+        note("%s%sall %llu packets failed SRTP authentication, so the key is probably wrong; check "
+             "it and --srtp-suite against the sender's a=crypto line",
+             name, *name ? ": " : "", (unsigned long long)stats->packets_unauthenticated);
     else if (stats->packets_unknown_type > 0)
-        note("every packet had an unknown payload type; declare it with --pt or --sdp");
+        note("%s%severy packet had an unknown payload type; declare it with --pt or --sdp", name,
+             *name ? ": " : "");
     return stats->packets_unauthenticated > 0 || stats->packets_unknown_type > 0;
+}
+
+/* One talker who cannot be played does not fail the others. Returns whether anyone was heard. */
+static bool judge_talkers(call *call)
+{
+    bool was_heard = false;
+    bool has_fault = false;
+    for (size_t i = 0; i < call->talker_count; i++) {
+        was_heard |= call->talkers[i].stats.packets_received > 0;
+        has_fault |= explain_silence(call, &call->talkers[i]);
+    }
+    call->has_failed |= has_fault && !was_heard;
+    return was_heard;
 }
 
 static void finish_files(call *call, const call_summary *summary)
 {
     if (call->report)
-        report_write(call->report->stream, call->journal, summary);
+        report_write(call->report->stream, summary, &call->clips);
     if (call->has_wav)
         wav_writer_finish(&call->wav);
     if (call->capture.file)
@@ -123,20 +138,26 @@ static void finish_files(call *call, const call_summary *summary)
         output_file_finish(call->report);
 }
 
+static void release(call *call)
+{
+    call->engine->close(call);
+    for (size_t i = 0; i < call->talker_count; i++)
+        talker_free(&call->talkers[i]);
+    free(call->talkers);
+    report_clips_free(&call->clips);
+}
+
 int call_close(call *call, const char *title)
 {
     clear_status();
-    take_events(call);
+    call->engine->observe(call, NULL, 0);
     call_summary summary = {.title = title,
-                            .stats = call_stats(call),
-                            .sender = call->sender,
-                            .digits = call->digits ? call->digits : "",
+                            .talkers = call->talkers,
+                            .talker_count = call->talker_count,
                             .rate_hz = call->rate_hz,
                             .channels = call->channels,
                             .seconds = (double)call->frames_played / call->rate_hz};
-    bool is_silent = explain_silence(&summary.stats);
-    bool is_worth_keeping = call->is_live && summary.stats.packets_received > 0;
-    call->has_failed |= is_silent;
+    bool is_worth_keeping = judge_talkers(call) && call->is_live;
     if (!call->has_failed || is_worth_keeping)
         finish_files(call, &summary);
     if (call->options->json)
@@ -145,8 +166,6 @@ int call_close(call *call, const char *title)
         summary_print(&summary);
     if (call->has_failed && !is_worth_keeping)
         exit(EXIT_FAILURE);
-    journal_free(call->journal);
-    tenuto_receiver_destroy(call->receiver);
-    free(call->digits);
+    release(call);
     return call->has_failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -1,31 +1,49 @@
-/* A receiver, and everything that a run makes of it: the WAV, the capture, the report and the
- * summary. simulate, replay and receive differ only in the feed that brings its packets. */
+/* One or more talkers, and everything that a run makes of them: the WAV, the capture, the report
+ * and the summary. simulate, replay and receive differ only in the feed that brings the packets. */
 #ifndef CALL_CALL_H
 #define CALL_CALL_H
 
+#include "call/talker.h"
 #include "capture/capture_writer.h"
 #include "cli/options.h"
 #include "io/wav_writer.h"
-#include "report/journal.h"
+#include "report/clip.h"
 #include "sdp/stream_description.h"
+
+/* Without a mixer, each talker has a channel of the output. */
+enum { MAX_UNMIXED_TALKERS = 2 };
+
+typedef struct {
+    const char *name;                 /* Any bytes, or NULL. */
+    const stream_description *stream; /* As it begins. */
+} talker_plan;
+
+/* It is copied, but for the decoders' contexts. */
+typedef struct {
+    const talker_plan *talkers; /* Each is known from then on by its place here. */
+    size_t talker_count;
+    const struct tenuto_decoder *const *decoders; /* As in tenuto_config. */
+    size_t decoder_count;
+} call_plan;
+
+typedef struct call_engine call_engine;
 
 typedef struct {
     const options *options;
-    tenuto_receiver *receiver;
+    const call_engine *engine;
+    void *engine_state;
+    talker *talkers;
+    size_t talker_count;
     uint32_t rate_hz;
     uint32_t channels;
     bool has_wav;
     wav_writer wav;
     capture_writer capture;
     output_file *report;
-    journal *journal; /* Only with a report. */
-    char *digits;
-    size_t digit_count;
-    size_t digit_capacity;
+    report_clips clips; /* Only with a report. */
     int64_t frames_played;
     bool has_failed; /* A message has said why. */
     bool is_live;    /* What was recorded cannot be made again, so it is kept after a failure. */
-    tenuto_send_stats sender; /* If its size is not 0. */
 } call;
 
 /* Where a call's packets come from. Times count from the start of the output. */
@@ -42,20 +60,46 @@ typedef struct {
 } call_feed;
 
 /* Fails with a message, before any work is done, if an output cannot be made. */
-void call_open(call *self, const options *options, const stream_description *stream);
+void call_open_talkers(call *self, const options *options, const call_plan *plan);
 
-/* Network thread. */
-tenuto_status call_push(call *call, const udp_datagram *datagram);
-
-/* Main thread. Takes what was played. */
-void call_record(call *call, const float *samples, size_t frames);
-
-tenuto_stats call_stats(const call *call);
+static inline void call_open(call *self, const options *options, const stream_description *stream)
+{
+    call_open_talkers(self, options,
+                      &(call_plan){.talkers = &(talker_plan){.stream = stream}, .talker_count = 1});
+}
 
 /* In run.c. Plays the feed to its end, or until Ctrl-C or a failure. */
 void call_run(call *call, call_feed *feed);
 
 /* Finishes the files, prints the result, and returns the exit status. `title` names the call. */
 int call_close(call *call, const char *title);
+
+/* ---- For a feed, on the network thread ---- */
+
+tenuto_status call_push_to(call *call, size_t talker, const udp_datagram *datagram);
+
+static inline tenuto_status call_push(call *call, const udp_datagram *datagram)
+{
+    return call_push_to(call, 0, datagram);
+}
+
+/* Nothing more comes from this talker, so the silence after its audio is not a loss. */
+void call_end_talker(call *call, size_t talker);
+
+/* Writes the RTCP that is due for a talker, or a BYE, and returns its size. */
+size_t call_feedback(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES],
+                     int64_t now_us);
+size_t call_bye(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES], int64_t now_us);
+
+tenuto_stats call_stats(const call *call, size_t talker);
+
+/* ---- For whatever runs it ---- */
+
+/* Audio thread. Fills `frames` frames, and returns how many of them are the call's: fewer only if
+ * the feed has ended and so has the audio. */
+size_t call_pull(call *call, float *samples, size_t frames, bool feed_has_ended, int64_t now_us);
+
+/* Main thread. Takes up to 10 ms of what was played. */
+void call_record(call *call, const float *samples, size_t frames);
 
 #endif

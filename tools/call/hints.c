@@ -6,7 +6,7 @@ enum { PACKETS_TO_JUDGE_BY = 25 };
 
 static void judge(const live_hints *hints, const call *call, const stream_description *stream)
 {
-    tenuto_stats stats = call_stats(call);
+    tenuto_stats stats = call_stats(call, 0);
     const type_clues *type = clues_main_type(&hints->clues);
     const tenuto_payload *payload = stream_find_payload(stream, type->type);
     if (stats.packets_received == 0 && stats.packets_unauthenticated > 0)

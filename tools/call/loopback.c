@@ -55,8 +55,9 @@ static void send_audio(loopback *self)
 
 static void send_feedback(loopback *self)
 {
-    size_t size = tenuto_receiver_feedback(self->receiver, self->datagram, TENUTO_MAX_RTCP_BYTES,
-                                           self->now_us);
+    size_t size = self->receiver ? tenuto_receiver_feedback(self->receiver, self->datagram,
+                                                            TENUTO_MAX_RTCP_BYTES, self->now_us)
+                                 : self->feedback(self->ends.context, self->datagram, self->now_us);
     if (size > 0)
         netsim_link_send(&self->backward, self->datagram, size, self->now_us);
 }

@@ -19,6 +19,8 @@ typedef struct {
     loopback_ends ends;
     tenuto_sender *sender;
     tenuto_receiver *receiver;
+    /* Set it after opening, if there is no receiver. Writes the RTCP due, and returns its size. */
+    size_t (*feedback)(void *context, uint8_t *rtcp, int64_t now_us);
     netsim_link forward;
     netsim_link backward;
     uint32_t rate_hz;

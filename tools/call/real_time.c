@@ -50,19 +50,18 @@ static void *run_network(void *context)
 static void pull_audio(void *context, float *samples, size_t frames)
 {
     live_run *run = context;
-    const call *call = run->call;
+    call *call = run->call;
+    bool feed_has_ended = run->feed_has_ended;
     int64_t epoch_us = run->epoch_us;
     size_t wanted =
         epoch_us == NOT_STARTED ? 0 : (size_t)min_i64((int64_t)frames, run->frames_left);
-    if (run->feed_has_ended)
-        wanted = min_size(wanted, call_frames_buffered(call));
     if (wanted > 0)
-        tenuto_receiver_pull(call->receiver, samples, wanted, system_now_us() - epoch_us);
+        wanted = call_pull(call, samples, wanted, feed_has_ended, system_now_us() - epoch_us);
     memset(samples + wanted * call->channels, 0,
            (frames - wanted) * call->channels * sizeof(float));
     sample_queue_write(&run->played, samples, wanted);
     run->frames_left -= (int64_t)wanted;
-    if (run->frames_left == 0 || (run->feed_has_ended && wanted == 0))
+    if (run->frames_left == 0 || (feed_has_ended && wanted == 0))
         run->has_drained = true;
 }
 
@@ -102,7 +101,7 @@ static void record_played(live_run *run)
 
 static void show_call(const call *call)
 {
-    tenuto_stats stats = call_stats(call);
+    tenuto_stats stats = call->talkers[0].stats;
     show_status("%6.1f s  delay %3.0f ms (target %3.0f)  lost %lld  concealed %.1f %%",
                 stats.total_samples_duration_s, stats.delay_ms, stats.target_delay_ms,
                 (long long)stats.packets_lost,

@@ -10,10 +10,4 @@ enum { MAX_PULL_SAMPLES = 960 };
 
 void call_run_in_real_time(call *call, call_feed *feed);
 
-/* Any thread. */
-static inline size_t call_frames_buffered(const call *call)
-{
-    return (size_t)(call_stats(call).buffered_ms * call->rate_hz / 1000 + 0.001);
-}
-
 #endif

@@ -23,12 +23,10 @@ static void run_on_virtual_clock(call *call, call_feed *feed)
         size_t frames =
             (size_t)((pull + 1) * call->rate_hz / PULLS_PER_SECOND - call->frames_played);
         bool has_ended = !feed->advance(feed->self, call, now_us);
-        /* The last pull stops with the audio, so that the end is not counted as concealment. */
-        size_t left = has_ended ? call_frames_buffered(call) : SIZE_MAX;
         float samples[MAX_PULL_SAMPLES];
-        tenuto_receiver_pull(call->receiver, samples, min_size(frames, left), now_us);
-        call_record(call, samples, min_size(frames, left));
-        if (left == 0)
+        frames = call_pull(call, samples, frames, has_ended, now_us);
+        call_record(call, samples, frames);
+        if (frames == 0)
             break;
         if (pull % PULLS_PER_SECOND == 0)
             show_progress(call, feed, &next_progress_us);

@@ -2,33 +2,44 @@
 #ifndef CALL_SUMMARY_H
 #define CALL_SUMMARY_H
 
+#include "call/talker.h"
 #include "cli/json.h"
-#include "tenuto/tenuto.h"
 
 typedef struct {
     const char *title;
-    tenuto_stats stats;
-    tenuto_send_stats sender; /* If its size is not 0. */
-    const char *digits;
+    const talker *talkers;
+    size_t talker_count;
     uint32_t rate_hz;
     uint32_t channels;
     double seconds;
 } call_summary;
 
-enum { SUMMARY_MAX_LINES = 8 };
+enum { SUMMARY_MAX_LINES = 12 };
 
 typedef struct {
     const char *label;
     char text[256];
 } summary_line;
 
-/* Returns how many lines apply. */
-size_t summary_lines(const call_summary *summary, summary_line lines[SUMMARY_MAX_LINES]);
+/* Whether the talkers are shown by name, one after another. */
+static inline bool summary_lists_talkers(const call_summary *summary)
+{
+    return summary->talker_count != 1;
+}
+
+/* These return how many lines apply. The call's take in a lone talker's. */
+size_t summary_call_lines(const call_summary *summary, summary_line lines[SUMMARY_MAX_LINES]);
+size_t summary_talker_lines(const call_summary *summary, size_t index, summary_line *lines);
+
+double summary_lost_percent(const tenuto_stats *stats);
+double summary_concealed_percent(const tenuto_stats *stats);
 
 /* The mean time from arrival to playing. */
 double summary_mean_wait_ms(const tenuto_stats *stats);
 
 void summary_print(const call_summary *summary);
+
+/* In summary_json.c. */
 void summary_print_json(const call_summary *summary);
 void summary_add_sender_json(json_writer *json, const tenuto_send_stats *stats);
 

@@ -44,7 +44,7 @@ typedef struct {
 
 static void note_peer(listener *self, const call *call, const udp_datagram *datagram, int socket)
 {
-    tenuto_stats stats = call_stats(call);
+    tenuto_stats stats = call_stats(call, 0);
     bool is_rtcp = tn_datagram_kind(datagram->payload) == DATAGRAM_RTCP;
     size_t ssrc_at = is_rtcp ? 4 : 8;
     if (datagram->payload.size < ssrc_at + 4 ||
@@ -122,9 +122,7 @@ static bool advance(void *context, call *call, int64_t now_us)
     if (!self->feed.epoch_us)
         return is_worth_waiting(self, call->options, now_us);
     uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
-    send_rtcp(self, rtcp,
-              tenuto_receiver_feedback(call->receiver, rtcp, sizeof rtcp,
-                                       system_now_us() - self->feed.epoch_us));
+    send_rtcp(self, rtcp, call_feedback(call, 0, rtcp, system_now_us() - self->feed.epoch_us));
     bool is_over = self->sender_has_left && now_us - self->last_packet_us > LINGER_AFTER_BYE_US;
     return !is_over || !isnan(call->options->duration);
 }
@@ -154,7 +152,7 @@ static void open_sockets(listener *self, const options *options)
 
 static void explain_no_audio(const listener *self, call *call)
 {
-    tenuto_stats stats = call_stats(call);
+    tenuto_stats stats = call_stats(call, 0);
     if (self->feed.epoch_us || stats.packets_unauthenticated || stats.packets_unknown_type)
         return;
     note("no RTP audio arrived on %s in %.0f s; check that the sender is running and sends there",
@@ -183,9 +181,7 @@ int run_receive(const options *options)
     call_run(&call, &self.feed);
 
     uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
-    send_rtcp(&self, rtcp,
-              tenuto_receiver_bye(call.receiver, rtcp, sizeof rtcp,
-                                  system_now_us() - self.feed.epoch_us));
+    send_rtcp(&self, rtcp, call_bye(&call, 0, rtcp, system_now_us() - self.feed.epoch_us));
     explain_no_audio(&self, &call);
     for (int socket = 0; socket < SOCKETS; socket++)
         if (self.sockets[socket] >= 0)

@@ -21,8 +21,8 @@ static bool read_audio(void *context, float *samples, size_t frames)
 {
     simulation *self = context;
     bool has_audio = audio_reader_read(&self->input, samples, frames);
-    if (has_audio && self->call.journal)
-        clip_add(&self->call.journal->original, samples, frames);
+    if (has_audio && self->call.report)
+        clip_add(&self->call.clips.original, samples, frames);
     return has_audio;
 }
 
@@ -33,9 +33,14 @@ static tenuto_status deliver(void *context, byte_span bytes, int64_t now_us)
                              .time_us = now_us,
                              .payload = bytes};
     tenuto_status status = call_push(&self->call, &datagram);
-    if (self->call.journal && status != TENUTO_FULL)
+    if (self->call.report && status != TENUTO_FULL)
         naive_receiver_push(&self->naive, bytes, now_us);
     return status;
+}
+
+static size_t feedback(void *context, uint8_t *rtcp, int64_t now_us)
+{
+    return call_feedback(&((simulation *)context)->call, 0, rtcp, now_us);
 }
 
 static bool advance(void *context, call *call, int64_t until_us)
@@ -86,18 +91,20 @@ int run_simulate(const options *options)
 
     call_open(&self.call, options, &stream);
     self.call.capture.unix_offset_us = CAPTURE_EPOCH_US;
-    if (self.call.journal) {
-        clip_init(&self.call.journal->original, sender.sample_rate_hz, sender.channels);
+    if (self.call.report) {
+        clip_init(&self.call.clips.original, sender.sample_rate_hz, sender.channels);
         naive_receiver_init(&self.naive, &stream, &sender);
     }
-    loopback_open(&self.loop, &sender, self.call.receiver, &conditions, settings_seed(options),
+    loopback_open(&self.loop, &sender, NULL, &conditions, settings_seed(options),
                   (loopback_ends){&self, read_audio, deliver});
+    self.loop.feedback = feedback;
     call_run(&self.call, &(call_feed){.self = &self, .advance = advance, .progress = progress});
 
-    self.call.sender = (tenuto_send_stats)TENUTO_SEND_STATS_INIT;
-    tenuto_sender_stats(self.loop.sender, &self.call.sender);
-    if (self.call.journal)
-        naive_receiver_finish(&self.naive, self.call.journal);
+    self.call.talkers[0].sender = (tenuto_send_stats)TENUTO_SEND_STATS_INIT;
+    tenuto_sender_stats(self.loop.sender, &self.call.talkers[0].sender);
+    if (self.call.report)
+        naive_receiver_finish(&self.naive, journal_mean_delay_ms(self.call.talkers[0].journal),
+                              &self.call.clips.naive);
     loopback_close(&self.loop);
     audio_reader_close(&self.input);
     netsim_trace_free(&trace);

@@ -6,9 +6,17 @@
 #include "util/ticks.h"
 
 #include <sndfile.h>
+#include <stdlib.h>
 
 /* High enough that the codec does not hide, or add to, what the network did. */
 #define VORBIS_QUALITY 0.4
+
+void report_clips_free(report_clips *clips)
+{
+    free(clips->played.samples);
+    free(clips->original.samples);
+    free(clips->naive.samples);
+}
 
 void clip_init(audio_clip *clip, uint32_t rate_hz, size_t channels)
 {

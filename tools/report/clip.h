@@ -16,6 +16,14 @@ typedef struct {
     size_t capacity;
 } audio_clip;
 
+typedef struct {
+    audio_clip played;
+    audio_clip original; /* These two only for a simulation of one talker. */
+    audio_clip naive;
+} report_clips;
+
+void report_clips_free(report_clips *clips);
+
 void clip_init(audio_clip *clip, uint32_t rate_hz, size_t channels);
 
 /* Keeps what fits. NULL adds silence. */

@@ -9,11 +9,11 @@
 
 enum { FINEST_COLUMN_US = 10000, LATE_PACKET_LOOKBACK = 512 };
 
-journal *journal_create(uint32_t rate_hz, size_t channels)
+journal *journal_create(uint32_t rate_hz)
 {
     journal *self = allocate(1, sizeof *self);
     self->column_us = FINEST_COLUMN_US;
-    clip_init(&self->played, rate_hz, channels);
+    self->rate_hz = rate_hz;
     return self;
 }
 
@@ -21,9 +21,6 @@ void journal_free(journal *self)
 {
     if (!self)
         return;
-    free(self->played.samples);
-    free(self->original.samples);
-    free(self->naive.samples);
     free(self->packets);
     free(self);
 }
@@ -50,16 +47,13 @@ static journal_column *column_at(journal *self, int64_t time_us)
     return &self->columns[max_i64(time_us, 0) / self->column_us];
 }
 
-void journal_add_audio(journal *self, const float *samples, size_t frames, uint64_t slots_in_use)
+void journal_add_audio(journal *self, float peak, size_t frames, uint64_t slots_in_use)
 {
     int64_t middle = self->frames + (int64_t)frames / 2;
-    journal_column *column = column_at(self, middle * 1000000 / self->played.rate_hz);
-    for (size_t i = 0; i < frames * self->played.channels; i++)
-        if (fabsf(samples[i]) > column->peak)
-            column->peak = fabsf(samples[i]);
+    journal_column *column = column_at(self, middle * 1000000 / self->rate_hz);
+    column->peak = fmaxf(column->peak, peak);
     column->slots_in_use = (uint32_t)max_size(column->slots_in_use, (size_t)slots_in_use);
     self->frames += (int64_t)frames;
-    clip_add(&self->played, samples, frames);
 }
 
 /* A late packet was reported missing when its turn passed. It was late, not lost. */
@@ -97,7 +91,7 @@ void journal_add_event(journal *self, const tenuto_event *event)
 
 double journal_seconds(const journal *self)
 {
-    return (double)self->frames / self->played.rate_hz;
+    return (double)self->frames / self->rate_hz;
 }
 
 uint32_t journal_steps(const journal_column *column)

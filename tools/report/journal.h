@@ -1,8 +1,7 @@
-/* What happened in a call, kept for its report. */
+/* What happened to one talker, kept for the report. */
 #ifndef REPORT_JOURNAL_H
 #define REPORT_JOURNAL_H
 
-#include "report/clip.h"
 #include "tenuto/tenuto.h"
 
 /* When the columns run out, neighbours are merged, so a call of any length plots in the same size.
@@ -27,20 +26,18 @@ typedef struct {
 typedef struct {
     journal_column columns[JOURNAL_COLUMNS];
     int64_t column_us;
+    uint32_t rate_hz;
     int64_t frames;
     journal_packet *packets;
     size_t packet_count;
     size_t packet_capacity;
-    audio_clip played;
-    audio_clip original; /* These two only for a simulation. */
-    audio_clip naive;
 } journal;
 
-journal *journal_create(uint32_t rate_hz, size_t channels);
+journal *journal_create(uint32_t rate_hz);
 void journal_free(journal *self);
 
 /* These take at most 10 ms, and a PACKET or PLAYOUT event. */
-void journal_add_audio(journal *self, const float *samples, size_t frames, uint64_t slots_in_use);
+void journal_add_audio(journal *self, float peak, size_t frames, uint64_t slots_in_use);
 void journal_add_event(journal *self, const tenuto_event *event);
 
 double journal_seconds(const journal *self);

@@ -99,16 +99,15 @@ static void play(const naive_receiver *self, int64_t delay_us, audio_clip *clip)
     free(memory);
 }
 
-void naive_receiver_finish(naive_receiver *self, journal *journal)
+void naive_receiver_finish(naive_receiver *self, double delay_ms, audio_clip *clip)
 {
-    clip_init(&journal->naive, self->sender.sample_rate_hz, self->sender.channels);
+    clip_init(clip, self->sender.sample_rate_hz, self->sender.channels);
     if (self->packet_count > 0) {
         qsort(self->packets, self->packet_count, sizeof *self->packets, compare_packets);
         int64_t fastest_us = INT64_MAX;
         for (size_t i = 0; i < self->packet_count; i++)
             fastest_us = min_i64(fastest_us, transit_us(self, &self->packets[i]));
-        play(self, max_i64(fastest_us, 0) + (int64_t)(1000 * journal_mean_delay_ms(journal)),
-             &journal->naive);
+        play(self, max_i64(fastest_us, 0) + (int64_t)(1000 * delay_ms), clip);
     }
     tn_crypto_close(&self->crypto);
     free(self->packets);

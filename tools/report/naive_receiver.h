@@ -3,7 +3,7 @@
 #ifndef REPORT_NAIVE_RECEIVER_H
 #define REPORT_NAIVE_RECEIVER_H
 
-#include "report/journal.h"
+#include "report/clip.h"
 #include "rtp/crypto.h"
 #include "sdp/stream_description.h"
 
@@ -31,7 +31,7 @@ void naive_receiver_init(naive_receiver *self, const stream_description *stream,
 
 void naive_receiver_push(naive_receiver *self, byte_span datagram, int64_t now_us);
 
-/* Makes the journal's naive clip with the journal's mean delay, and frees the rest. */
-void naive_receiver_finish(naive_receiver *self, journal *journal);
+/* Makes `clip`, played `delay_ms` behind the fastest packet, and frees the rest. */
+void naive_receiver_finish(naive_receiver *self, double delay_ms, audio_clip *clip);
 
 #endif

@@ -8,6 +8,8 @@
 /* The SVG's own units. At most one dot of a kind is drawn in each square of DOT_GRID. */
 enum { WIDTH = 2000, HEIGHT = 400, DOT_GRID = 4 };
 
+#define SHORTEST_S 0.01
+
 typedef struct {
     FILE *to;
     const journal *journal;
@@ -37,10 +39,10 @@ static double y_of(const plotter *plot, double value)
     return HEIGHT * (1 - fmin(value / plot->top, 1));
 }
 
-static double time_step(const plotter *plot)
+static double time_step(double seconds)
 {
-    double unit = plot->seconds > 240 ? 60 : 1;
-    return unit * round_up(plot->seconds / unit / 7);
+    double unit = seconds > 240 ? 60 : 1;
+    return unit * round_up(seconds / unit / 7);
 }
 
 static void begin_plot(const plotter *plot, const char *name, const char *label)
@@ -49,8 +51,9 @@ static void begin_plot(const plotter *plot, const char *name, const char *label)
             "<div class=\"plot %s\"><svg viewBox=\"0 0 %d %d\" preserveAspectRatio=\"none\" "
             "role=\"img\" aria-label=\"%s\"><path class=\"grid\" d=\"",
             name, WIDTH, HEIGHT, label);
-    for (int i = 1; i * time_step(plot) < plot->seconds; i++)
-        fprintf(plot->to, "M%.0f 0V%d", i * time_step(plot) / plot->seconds * WIDTH, HEIGHT);
+    for (int i = 1; i * time_step(plot->seconds) < plot->seconds; i++)
+        fprintf(plot->to, "M%.0f 0V%d", i * time_step(plot->seconds) / plot->seconds * WIDTH,
+                HEIGHT);
     fputs("\"/>", plot->to);
 }
 
@@ -155,6 +158,21 @@ static size_t shown_operation(const journal_column *column)
     return stands_out ? best : TENUTO_OPERATION_NORMAL;
 }
 
+static double highest_peak(const plotter *plot)
+{
+    double highest = 0;
+    for (size_t i = 0; i < plot->columns; i++)
+        highest = fmax(highest, plot->journal->columns[i].peak);
+    return highest;
+}
+
+static void draw_bar(const plotter *plot, size_t column, double half_height)
+{
+    fprintf(plot->to, "M%.1f %.0fH%.1fv%.0fH%.1fz", x_of_column(plot, column),
+            HEIGHT / 2.0 - half_height, x_of_column(plot, column + 1), 2 * half_height,
+            x_of_column(plot, column));
+}
+
 static void draw_waveform(const plotter *plot)
 {
     static const char *const NAMES[OPERATION_COUNT] = {"",        "normal", "accelerate", "slow",
@@ -165,9 +183,7 @@ static void draw_waveform(const plotter *plot)
                 operation == TENUTO_OPERATION_COMFORT_NOISE ? "comfort " : "", NAMES[operation]);
     fputs("</p>", plot->to);
     begin_plot(plot, "wave", "The waveform, coloured by operation");
-    double loudest = 0.01;
-    for (size_t i = 0; i < plot->columns; i++)
-        loudest = fmax(loudest, plot->journal->columns[i].peak);
+    double loudest = fmax(highest_peak(plot), 0.01);
     for (size_t operation = TENUTO_OPERATION_NORMAL; operation < OPERATION_COUNT; operation++) {
         fprintf(plot->to, "<path class=\"bar %s\" d=\"", NAMES[operation]);
         for (size_t i = 0; i < plot->columns; i++) {
@@ -176,9 +192,7 @@ static void draw_waveform(const plotter *plot)
             double half = fmax(column->peak / loudest * 0.48 * HEIGHT,
                                operation == TENUTO_OPERATION_NORMAL ? 1 : 12);
             if (shown_operation(column) == operation)
-                fprintf(plot->to, "M%.1f %.0fH%.1fv%.0fH%.1fz", x_of_column(plot, i),
-                        HEIGHT / 2.0 - half, x_of_column(plot, i + 1), 2 * half,
-                        x_of_column(plot, i));
+                draw_bar(plot, i, half);
         }
         fputs("\"/>", plot->to);
     }
@@ -202,26 +216,49 @@ static void draw_pool(plotter *plot, uint64_t pool_slots)
     end_plot(plot, step);
 }
 
-static void draw_time_axis(const plotter *plot)
+void plots_write_axis(FILE *to, double seconds)
 {
-    bool in_minutes = time_step(plot) >= 60;
-    fputs("<div class=\"time\">", plot->to);
-    for (int i = 0; i * time_step(plot) < 0.97 * plot->seconds; i++)
-        fprintf(plot->to, "<span style=\"left:%.2f%%\">%g&nbsp;%s</span>",
-                100 * i * time_step(plot) / plot->seconds,
-                i * time_step(plot) / (in_minutes ? 60 : 1), in_minutes ? "min" : "s");
-    fputs("</div>", plot->to);
+    seconds = fmax(seconds, SHORTEST_S);
+    double step = time_step(seconds);
+    bool in_minutes = step >= 60;
+    fputs("<div class=\"time\">", to);
+    for (int i = 0; i * step < 0.97 * seconds; i++)
+        fprintf(to, "<span style=\"left:%.2f%%\">%g&nbsp;%s</span>", 100 * i * step / seconds,
+                i * step / (in_minutes ? 60 : 1), in_minutes ? "min" : "s");
+    fputs("</div>", to);
 }
 
-void plots_write(FILE *to, const journal *journal, uint64_t pool_slots)
+static plotter plotter_for(FILE *to, const journal *journal, double seconds)
 {
-    plotter plot = {.to = to, .journal = journal, .seconds = fmax(journal_seconds(journal), 0.01)};
-    plot.columns =
-        (size_t)fmin(ceil(plot.seconds * 1e6 / (double)journal->column_us), JOURNAL_COLUMNS);
-    fprintf(to, "<section id=\"plots\" data-seconds=\"%.3f\">\n", plot.seconds);
+    double columns = ceil(journal_seconds(journal) * 1e6 / (double)journal->column_us);
+    return (plotter){.to = to,
+                     .journal = journal,
+                     .seconds = fmax(seconds, SHORTEST_S),
+                     .columns = (size_t)fmin(columns, JOURNAL_COLUMNS)};
+}
+
+void plots_write(FILE *to, const journal *journal, double seconds, uint64_t pool_slots)
+{
+    plotter plot = plotter_for(to, journal, seconds);
     draw_delay(&plot);
     draw_waveform(&plot);
     draw_pool(&plot, pool_slots);
-    draw_time_axis(&plot);
-    fputs("</section>\n", to);
+    plots_write_axis(to, seconds);
+}
+
+void plots_write_lane(FILE *to, const journal *journal, double seconds)
+{
+    plotter plot = plotter_for(to, journal, seconds);
+    begin_plot(&plot, "lane", "When this talker was heard");
+    double loudest = fmax(highest_peak(&plot), 0.1);
+    fputs("<path class=\"bar\" d=\"", to);
+    for (size_t i = 0; i < plot.columns; i++)
+        if (journal_steps(&journal->columns[i]) > 0)
+            draw_bar(&plot, i, fmax(journal->columns[i].peak / loudest * 0.45 * HEIGHT, 2));
+    fputs("\"/><path class=\"dot lost\" d=\"", to);
+    for (size_t i = 0; i < plot.columns; i++)
+        if (shown_operation(&journal->columns[i]) == TENUTO_OPERATION_CONCEAL)
+            fprintf(to, "M%.0f 0v40", x_of_column(&plot, i));
+    fputs("\"/>", to);
+    end_plot(&plot, 0);
 }

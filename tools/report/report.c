@@ -1,28 +1,14 @@
 #include "report/report.h"
 
-#include "io/text_file.h"
+#include "report/html.h"
+#include "report/overview.h"
 #include "report/plots.h"
 
 #include <math.h>
-#include <string.h>
 
 /* The build makes these from page.css and page.js. */
 extern const char REPORT_STYLE[];
 extern const char REPORT_SCRIPT[];
-
-static void print_escaped(FILE *to, const char *text)
-{
-    while (*text) {
-        size_t length = utf8_length(text);
-        if (length == 0 || (unsigned char)*text < ' ')
-            fputs("&#xfffd;", to);
-        else if (strchr("<>&\"'", *text))
-            fprintf(to, "&#%d;", *text);
-        else
-            fwrite(text, 1, length, to);
-        text += length ? length : 1;
-    }
-}
 
 static void write_head(FILE *to, const char *title)
 {
@@ -32,22 +18,19 @@ static void write_head(FILE *to, const char *title)
           "media-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n"
           "<title>Tenuto: ",
           to);
-    print_escaped(to, title);
+    html_print_text(to, title);
     fprintf(to,
             "</title>\n<style>\n%s</style></head>\n<body><main>\n<p class=\"brand\">Tenuto call "
             "report</p><h1>",
             REPORT_STYLE);
-    print_escaped(to, title);
+    html_print_text(to, title);
     fputs("</h1>\n", to);
 }
 
-static void write_lead(FILE *to, const call_summary *summary)
+static void write_lead(FILE *to, const tenuto_stats *stats)
 {
-    const tenuto_stats *stats = &summary->stats;
     uint64_t repaired = stats->recovered_by_red + stats->recovered_by_opus_fec +
                         stats->recovered_by_rs + stats->recovered_by_resend;
-    double concealed =
-        (double)stats->concealed_samples / fmax((double)stats->total_samples_received, 1);
     if (stats->packets_received == 0) {
         fputs("<p class=\"lead\">No packet arrived, so there was nothing to play.</p>\n", to);
         return;
@@ -63,17 +46,15 @@ static void write_lead(FILE *to, const call_summary *summary)
         fprintf(to,
                 "<b>%.1f&nbsp;%%</b> of the call had to be made up, because audio was lost or "
                 "late.</p>\n",
-                100 * concealed);
+                summary_concealed_percent(stats));
 }
 
-static void write_figures(FILE *to, const call_summary *summary)
+static void write_figures(FILE *to, const summary_line *lines, size_t count)
 {
-    summary_line lines[SUMMARY_MAX_LINES];
-    size_t count = summary_lines(summary, lines);
     fputs("<dl>", to);
     for (size_t i = 0; i < count; i++) {
         fprintf(to, "<dt>%s</dt><dd>", lines[i].label);
-        print_escaped(to, lines[i].text);
+        html_print_text(to, lines[i].text);
         fputs("</dd>\n", to);
     }
     fputs("</dl>\n", to);
@@ -91,19 +72,48 @@ static void write_player(FILE *to, const audio_clip *clip, const char *name, con
     fputs("\"></audio></figure>\n", to);
 }
 
-void report_write(FILE *to, const journal *journal, const call_summary *summary)
+static void write_players(FILE *to, const call_summary *summary, const report_clips *clips)
 {
-    write_head(to, summary->title);
-    write_lead(to, summary);
-    write_figures(to, summary);
-    plots_write(to, journal, summary->stats.pool_slots);
     fputs("<p class=\"hint\">Click a plot to move the players there.", to);
-    if (journal_seconds(journal) > CLIP_MAX_SECONDS)
+    if (summary->seconds > CLIP_MAX_SECONDS)
         fprintf(to, " They hold the first %d minutes; <code>-o</code> writes the whole call.",
                 CLIP_MAX_SECONDS / 60);
     fputs("</p>\n<section id=\"players\">\n", to);
-    write_player(to, &journal->played, "Tenuto", "what was played");
-    write_player(to, &journal->naive, "Naive receiver", "same mean delay, silence for gaps");
-    write_player(to, &journal->original, "Original", "before the network");
-    fprintf(to, "</section>\n</main><script>\n%s</script></body></html>\n", REPORT_SCRIPT);
+    write_player(to, &clips->played, "Tenuto", "what was played");
+    write_player(to, &clips->naive, "Naive receiver", "same mean delay, silence for gaps");
+    write_player(to, &clips->original, "Original", "before the network");
+    fputs("</section>\n", to);
+}
+
+static void write_talker(FILE *to, const call_summary *summary, size_t index)
+{
+    const talker *talker = &summary->talkers[index];
+    fprintf(to, "<section class=\"talker\" id=\"talker%zu\"><h2>", index + 1);
+    overview_write_name(to, summary, index);
+    fputs("</h2>\n", to);
+    write_lead(to, &talker->stats);
+    summary_line lines[SUMMARY_MAX_LINES];
+    write_figures(to, lines, summary_talker_lines(summary, index, lines));
+    plots_write(to, talker->journal, summary->seconds, talker->stats.pool_slots);
+    fputs("</section>\n", to);
+}
+
+void report_write(FILE *to, const call_summary *summary, const report_clips *clips)
+{
+    bool has_list = summary_lists_talkers(summary);
+    write_head(to, summary->title);
+    if (!has_list)
+        write_lead(to, &summary->talkers->stats);
+    summary_line lines[SUMMARY_MAX_LINES];
+    write_figures(to, lines, summary_call_lines(summary, lines));
+    fprintf(to, "<div id=\"plots\" data-seconds=\"%.3f\">\n", fmax(summary->seconds, 0.01));
+    if (has_list)
+        overview_write(to, summary);
+    else
+        plots_write(to, summary->talkers->journal, summary->seconds,
+                    summary->talkers->stats.pool_slots);
+    write_players(to, summary, clips);
+    for (size_t i = 0; has_list && i < summary->talker_count; i++)
+        write_talker(to, summary, i);
+    fprintf(to, "</div>\n</main><script>\n%s</script></body></html>\n", REPORT_SCRIPT);
 }

@@ -3,8 +3,8 @@
 #define REPORT_REPORT_H
 
 #include "call/summary.h"
-#include "report/journal.h"
+#include "report/clip.h"
 
-void report_write(FILE *to, const journal *journal, const call_summary *summary);
+void report_write(FILE *to, const call_summary *summary, const report_clips *clips);
 
 #endif

@@ -1,0 +1,27 @@
+/* What turns a call's packets into its sound. Each function runs on the thread that call.h gives
+ * for its namesake. */
+#ifndef CALL_ENGINE_H
+#define CALL_ENGINE_H
+
+#include "call/call.h"
+
+struct call_engine {
+    /* Sets the call's `engine_state`, `rate_hz` and `channels`. */
+    void (*open)(call *call, const call_plan *plan);
+    void (*close)(call *call);
+    tenuto_status (*push)(call *call, size_t talker, const udp_datagram *datagram);
+    void (*end_talker)(call *call, size_t talker);
+    size_t (*feedback)(call *call, size_t talker, uint8_t *rtcp, bool is_bye, int64_t now_us);
+    tenuto_stats (*stats)(const call *call, size_t talker);
+    size_t (*pull)(call *call, float *samples, size_t frames, bool feed_has_ended, int64_t now_us);
+    /* Main thread. Brings the call's `talkers` up to date, after `frames` more were played. */
+    void (*observe)(call *call, const float *samples, size_t frames);
+};
+
+/* A receiver for each talker, each heard in its own channel. */
+extern const call_engine RECEIVERS_ENGINE;
+
+/* The receiver that the options and the plan ask for. It points into the plan. */
+tenuto_config engine_receiver_config(const options *options, const call_plan *plan, size_t talker);
+
+#endif
