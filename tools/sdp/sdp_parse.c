@@ -60,16 +60,27 @@ static bool read_media(sdp_parser *parser, char *rest)
     return is_good || !section->is_audio || refuse(parser, "m=audio 5004 RTP/AVP 111");
 }
 
-static void read_connection(sdp_parser *parser, char *rest)
+/* Reads "IN IP4 192.0.2.1". */
+static void read_address(char *rest, endpoint *place)
 {
     take_word(&rest);
     bool is_v6 = strcasecmp(take_word(&rest), "IP6") == 0;
     char *address = take_word(&rest);
     address[strcspn(address, "/")] = '\0';
     if (strcasecmp(address, "localhost") == 0)
-        endpoint_parse_address(is_v6 ? "::1" : "127.0.0.1", &parser->current->place);
+        endpoint_parse_address(is_v6 ? "::1" : "127.0.0.1", place);
     else
-        endpoint_parse_address(address, &parser->current->place);
+        endpoint_parse_address(address, place);
+}
+
+/* The audio does not depend on it, so a bad line is skipped. */
+static void read_rtcp(char *rest, endpoint *place)
+{
+    long port = read_number(take_word(&rest), UINT16_MAX);
+    if (port < 0)
+        return;
+    *place = (endpoint){.port = (uint16_t)port};
+    read_address(rest, place);
 }
 
 static void note_unsupported(stream_description *section, const char *name)
@@ -136,6 +147,8 @@ static bool read_attribute(sdp_parser *parser, char *rest)
         read_fmtp(parser, rest);
     } else if (strcasecmp(name, "crypto") == 0) {
         read_crypto(parser, rest);
+    } else if (strcasecmp(name, "rtcp") == 0) {
+        read_rtcp(rest, &section->rtcp_place);
     } else if (strcasecmp(name, "ptime") == 0) {
         section->ptime_ms = strtod(rest, NULL);
     } else if (strcasecmp(name, "rtcp-fb") == 0) {
@@ -211,7 +224,7 @@ size_t sdp_parse(char *text, stream_description sections[SDP_MAX_SECTIONS], char
             parser.current = &sections[count++];
         }
         if (type == 'c')
-            read_connection(&parser, line);
+            read_address(line, &parser.current->place);
         if ((type == 'm' && !read_media(&parser, line)) ||
             (type == 'a' && !read_attribute(&parser, line)))
             return 0;

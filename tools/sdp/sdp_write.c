@@ -30,8 +30,9 @@ void sdp_write(FILE *to, const stream_description *stream, const tenuto_sender_c
     unsigned version = stream->place.version;
     fprintf(to, "v=0\r\no=- %u 1 IN IP%u %s\r\ns=Tenuto\r\nc=IN IP%u %s\r\nt=0 0\r\n", sender->ssrc,
             version, address.text, version, address.text);
-    /* Not AVPF, even with NACK, so that receivers without feedback still accept it. */
-    fprintf(to, "m=audio %u RTP/%s", stream->place.port, stream->secret.suite ? "SAVP" : "AVP");
+    /* a=rtcp-fb means something only under a profile with feedback (RFC 4585, section 4.2). */
+    fprintf(to, "m=audio %u RTP/%s%s", stream->place.port, stream->secret.suite ? "SAVP" : "AVP",
+            stream->nack ? "F" : "");
     for (size_t i = 0; i < stream->payload_count; i++)
         fprintf(to, " %u", stream->payloads[i].type);
     fputs("\r\n", to);

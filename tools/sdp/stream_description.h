@@ -13,7 +13,8 @@
 enum { FIRST_DYNAMIC_TYPE = 35 };
 
 typedef struct {
-    endpoint place; /* Where it is received. The address, the port or both may be 0. */
+    endpoint place;      /* Where it is received. The address, the port or both may be 0. */
+    endpoint rtcp_place; /* From a=rtcp (RFC 3605), likewise. */
     bool is_audio;
     tenuto_payload payloads[MAX_PAYLOAD_FORMATS];
     size_t payload_count;
