@@ -5,7 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { TRACE_SLOT_US = 20000, TRACE_MAX_DELAY_MS = 600000 };
+enum { TRACE_SLOT_US = 20000 };
+#define TRACE_MAX_DELAY_MS 600000
 
 typedef struct {
     float *delays_ms; /* Negative for a loss. */

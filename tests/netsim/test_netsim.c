@@ -96,8 +96,38 @@ START_TEST(a_trace_is_followed_and_repeats)
     netsim_trace_free(&trace);
 }
 
-static const char *const BAD_TRACES[] = {"1\n12,5", "1\n-3",  "1\nnan", "1\n1e99",
-                                         "1\n0x10", "1\n2 3", "1\nlo"};
+static const char *const SPREADSHEETS[] = {
+    "delay_ms\n12.5\nlost\n3\n",
+    "Delay (ms)\n12,5\nLost\n3 ms\n",
+    "\"# a note, saved again\"\n\"delay\"\n\"12,5\"\n\"lost\"\n\"3\"\n",
+    "Office Wi-Fi,,\n,,\nPacket #,Delay,Note\n1,12.5,\"a, b\"\n#REF!,lost,\n#N/A,3,\n,,\n",
+    "sep=;\nZeit;Latency [ms]\n0,00;12,500\n0,02;lost\n0,04;3\n",
+    "time\tdelay (s)\n12:00:00\t0.0125\n12:00:01\tlost\n12:00:02\t3E-03\n",
+    ",delay_us\n0,12500\n1,lost\n2,3000\n",
+    "12.5,,\nlost,,\n3,,\n",
+    "\t12.5\t# a tab, then; a comment\nlost # one\n3\n"};
+
+START_TEST(a_trace_from_a_spreadsheet_is_read)
+{
+    netsim_trace trace;
+    char problem[300];
+    ck_assert_msg(netsim_trace_parse(SPREADSHEETS[_i], &trace, problem, sizeof problem), "%s",
+                  problem);
+    ck_assert_uint_eq(trace.count, 3);
+    ck_assert_float_eq_tol(trace.delays_ms[0], 12.5F, 1e-4F);
+    ck_assert(trace.delays_ms[1] < 0);
+    ck_assert_float_eq_tol(trace.delays_ms[2], 3, 1e-4F);
+    netsim_trace_free(&trace);
+}
+
+static const char *const BAD_TRACES[] = {"1\n12,5",        "1\n-3",
+                                         "1\nnan",         "1\n1e99",
+                                         "1\n0x10",        "1\n2 3",
+                                         "1\nlo",          "1\ndelay",
+                                         "time,size\n0,5", "delay\n\"1,250\"",
+                                         "time,delay\n0,", "delay up,delay down\n1,2",
+                                         "delay\nnan",     "delay\n#N/A",
+                                         "delay\n#DIV/0!"};
 
 START_TEST(a_bad_trace_line_is_named)
 {
@@ -129,5 +159,7 @@ START_TEST(a_link_grows_and_delivers_in_time_order)
 RUN_TESTS(ONCE(loss_has_the_rate_and_burst_length_asked_for),
           ONCE(jitter_is_a_deviation_above_the_latency),
           ONCE(stalls_reordering_and_duplicates_happen), ONCE(the_seed_decides_the_run),
-          ONCE(a_trace_is_followed_and_repeats), EACH(a_bad_trace_line_is_named, BAD_TRACES),
+          ONCE(a_trace_is_followed_and_repeats),
+          EACH(a_trace_from_a_spreadsheet_is_read, SPREADSHEETS),
+          EACH(a_bad_trace_line_is_named, BAD_TRACES),
           ONCE(a_link_grows_and_delivers_in_time_order))
