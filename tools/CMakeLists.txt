@@ -22,12 +22,12 @@ add_library(tenuto_tool_parts STATIC
   call/summary.c call/summary_json.c call/talker.c
   capture/capture_reader.c capture/capture_writer.c capture/fragments.c capture/identify.c
   capture/layers.c capture/stream_choice.c capture/stream_clues.c capture/survey.c
-  cli/help.c cli/json.c cli/messages.c cli/option_table.c cli/options.c
+  cli/help.c cli/json.c cli/messages.c cli/option_table.c cli/options.c cli/protection.c
   cli/settings_key.c cli/settings_network.c cli/settings_receiver.c cli/settings_sender.c
   commands/bench.c commands/devices.c commands/receive.c commands/relay.c commands/replay.c
   commands/send.c commands/simulate.c
-  io/audio_reader.c io/endpoint.c io/output_file.c io/sample_queue.c io/sound_card.c io/system.c
-  io/text_file.c io/udp.c io/wav_writer.c
+  io/audio_reader.c io/downmix.c io/endpoint.c io/output_file.c io/sample_queue.c io/sound_card.c
+  io/system.c io/text_file.c io/udp.c io/wav_writer.c
   report/clip.c report/html.c report/journal.c report/naive_receiver.c report/overview.c
   report/plots.c report/report.c
   sdp/base64.c sdp/sdp_parse.c sdp/sdp_write.c sdp/srtp_secret.c sdp/stream_description.c

@@ -23,11 +23,16 @@ PATIENCE_S = 120  # Only a guard against a hang.
 TSAN_OPTIONS = f"log_path=stdout suppressions='{Path(__file__).resolve().with_name('tsan.supp')}'"
 
 
-def read_wav(path):
+def read_channels(path):
     with wave.open(str(path)) as wav:
         samples = np.frombuffer(wav.readframes(wav.getnframes()), "<i2") / 32768
         assert len(samples) == wav.getnframes() * wav.getnchannels(), "the header is wrong"
-        return samples.reshape(-1, wav.getnchannels()).mean(1), wav.getframerate()
+        return samples.reshape(-1, wav.getnchannels()), wav.getframerate()
+
+
+def read_wav(path):
+    samples, rate = read_channels(path)
+    return samples.mean(1), rate
 
 
 def write_wav(path, samples, rate, channels=1):

@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from harness import IS_SANITIZED, KEY, SPEECH, TENUTO, ToolTest, likeness, read_wav, wait_until, write_wav
+from harness import IS_SANITIZED, KEY, SPEECH, TENUTO, ToolTest, likeness, read_channels, read_wav, wait_until, write_wav
 
 WEAK = "--loss 15 --latency 60 --jitter 15 --seed 5".split()
 
@@ -55,6 +55,22 @@ class Simulate(ToolTest):
     def test_a_trace_as_windows_saves_it(self):
         (self.dir / "t.txt").write_bytes("# mine\r\n10\r\nLost\r\n10.5\r\n10\r\n".encode("utf-16"))
         self.assertEqual(self.tenuto("simulate", "in.wav", "--trace", "t.txt", "--json")["packetsLost"], 50)
+
+    def test_a_trace_from_a_spreadsheet(self):
+        (self.dir / "t.csv").write_bytes("Packet;Delay (ms)\r\n1;10\r\n2;lost\r\n3;10,5\r\n4;10\r\n".encode("utf-8-sig"))
+        self.assertEqual(self.tenuto("simulate", "in.wav", "--trace", "t.csv", "--json")["packetsLost"], 50)
+
+    def test_surround_sound_is_folded_down_as_ffmpeg_does(self):
+        for layout, count, name in [("5.1", 6, "a.wav"), ("5.1", 6, "a.ogg"), ("7.1", 8, "a.flac"), ("3.0", 3, "a.wav"),
+                                    ("2.1", 3, "a.wav"), ("4.0", 4, "a.wav"), ("quad", 4, "a.wav")]:
+            pitches = [300 + 100 * channel for channel in range(count)]
+            tones = "|".join(f"0.5*sin(2*PI*{hz}*t)" for hz in pitches)
+            self.run_program("ffmpeg", "-v", "error", "-y", "-f", "lavfi", "-i", f"aevalsrc={tones}:c={layout}:d=1:s=48000", name)
+            self.run_program("ffmpeg", "-v", "error", "-y", "-i", name, "-af", "aresample=ochl=stereo:rematrix_maxval=1", "theirs.wav")
+            self.tenuto("simulate", name, "--codec", "l16", "--latency", 0, "-o", "ours.wav")
+            ours, theirs = (np.abs(np.fft.rfft(read_channels(self.dir / wav)[0][12000:36000], axis=0))[[hz // 2 for hz in pitches]]
+                            for wav in ("ours.wav", "theirs.wav"))
+            np.testing.assert_allclose(ours / 6000, theirs / 6000, atol=0.02, err_msg=f"{layout} {name}")
 
     def start_long_run(self, *words):
         write_wav(self.dir / "long.wav", np.tile(self.spoken[0], 300), self.spoken[1])
@@ -107,6 +123,17 @@ class Mistakes(ToolTest):
     def test_protection_that_cannot_work_is_warned_of(self):
         self.tenuto("simulate", "in.wav", "--codec", "l16", "--ptime", 40, "--red", 1)
         self.assertRegex(self.err, "warning: --red")
+        self.tenuto("simulate", "in.wav", "--ptime", 120, "--red", 3)
+        self.assertRegex(self.err, "warning: --red.*use --red 2")
+
+    def test_opus_fec_that_would_not_be_sent_gets_a_remedy_that_works(self):
+        for words in "--bitrate 16k", "--ptime 5", "--ptime 2.5 --bitrate 8k", "--ptime 60 --bitrate 9k":
+            run = ["simulate", "in.wav", "--opus-fec", "--loss", 10, "--min-delay", 200, "--json", *words.split()]
+            self.assertEqual(self.tenuto(*run)["recoveredByOpusFec"], 0)
+            remedy = re.search("warning: --opus-fec.*; use (.*), or", self.err)
+            self.assertTrue(remedy, words)
+            self.assertGreater(self.tenuto(*run, *remedy[1].split())["recoveredByOpusFec"], 0)
+            self.assertEqual(self.err, "")
 
     def test_a_mistyped_word_gets_a_suggestion(self):
         self.refused(2, "did you mean --jitter", "simulate", "in.wav", "--jiter", "5")

@@ -2,9 +2,10 @@
 
 import os
 import socket
+import struct
 import unittest
 
-from harness import IS_SANITIZED, KEY, TENUTO, ToolTest, free_port, read_pcap, read_wav, wait_until
+from harness import IS_SANITIZED, KEY, PATIENCE_S, TENUTO, ToolTest, free_port, is_bound, read_pcap, read_wav, wait_until
 
 ROOMY = ["--min-delay", 200]  # So that a busy machine does not decide the result.
 
@@ -51,6 +52,19 @@ class Sockets(ToolTest):
         self.assertNotIn(KEY, self.out + self.err + (self.dir / "r.html").read_text())
         if not IS_SANITIZED:
             self.assertRegex(self.err, r"watched: \d{3,} pulls, 0 heap calls, 0 mutex calls")
+
+    def test_rtcp_is_taken_where_the_sdp_says(self):
+        port, rtcp_port = free_port(), free_port()
+        (self.dir / "call.sdp").write_text(f"v=0\nc=IN IP4 127.0.0.1\nm=audio {port} RTP/AVP 0\na=rtcp:{rtcp_port}\n")
+        receiver = self.start_listener("receive", "--sdp", "call.sdp", "--json")
+        self.assertTrue(is_bound(rtcp_port))
+        with socket.socket(type=socket.SOCK_DGRAM) as sender:
+            for i in range(5):
+                sender.sendto(struct.pack("!BBHII", 0x80, 0, i, 160 * i, 7) + bytes(160), ("127.0.0.1", port))
+            sender.settimeout(PATIENCE_S)
+            sender.recv(1500)  # A report shows that the stream is being followed.
+            sender.sendto(struct.pack("!BBHIBBHI", 0x80, 201, 1, 7, 0x81, 203, 1, 7), ("127.0.0.1", rtcp_port))
+            self.assertEqual(self.finish(receiver)["byesReceived"], 1)
 
     def test_a_port_in_use(self):
         port = free_port()

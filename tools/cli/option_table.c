@@ -15,6 +15,7 @@ const option_spec OPTION_TABLE[] = {
     {"--stream", "N", FOR_REPLAY, WHOLE(flow, 1, 1e6), "play the flow of this row of --list"},
     {"--listen", "ADDR:PORT", FOR_RECEIVE | FOR_RELAY, TEXT(listen), "where to listen; [::1]:5004 for IPv6"},
     {"--to", "ADDR:PORT", FOR_SEND | FOR_RELAY, TEXT(to), "where to send"},
+    {"--interface", "NAME", FOR_RECEIVE | FOR_SEND | FOR_RELAY, TEXT(interface), "for a multicast group, as eth1 (by the route)"},
     {"--duration", "S", FOR_RECEIVE | FOR_SEND | FOR_RELAY, NUMBER(duration, 0.01, 1e8), "stop after this long"},
     {"--mic", "", FOR_SEND, FLAG(mic), "send the microphone"},
     {"--sdp-out", "FILE", FOR_SEND, TEXT(sdp_out), "write the stream's description first"},

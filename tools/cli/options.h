@@ -36,7 +36,7 @@ typedef struct {
     double rate, channels;
     bool play, json;
 
-    const char *ssrc, *listen, *to, *sdp_out;
+    const char *ssrc, *listen, *to, *sdp_out, *interface;
     double duration, wait, flow;
     bool list, mic, quick;
 } options;

@@ -1,8 +1,8 @@
 #include "cli/settings.h"
 
 #include "cli/messages.h"
+#include "cli/protection.h"
 #include "codec/opus_packet.h"
-#include "repair/red.h"
 #include "repair/reed_solomon.h"
 #include "sdp/usual_payloads.h"
 
@@ -75,16 +75,6 @@ static void tune_opus(const options *options, tenuto_sender_config *config)
         config->opus_fec_percent = (uint32_t)fmax(10, fmin(number_or(options->loss, 0), 30));
 }
 
-static void warn_if_red_cannot_help(const tenuto_sender_config *config)
-{
-    double bits_per_second = config->codec == TENUTO_CODEC_OPUS ? config->bitrate_bps : 64000;
-    if (config->codec == TENUTO_CODEC_L16)
-        bits_per_second = 16.0 * config->sample_rate_hz * config->channels;
-    if (config->red_depth && bits_per_second * config->packet_us / 8e6 > RED_MAX_BLOCK_BYTES)
-        note("warning: --red cannot repeat frames of over %d bytes; use a shorter --ptime, or --rs",
-             RED_MAX_BLOCK_BYTES);
-}
-
 static void describe_sender(const tenuto_sender_config *config, stream_description *stream)
 {
     stream_set_payload(stream, (tenuto_payload){.type = config->payload_type,
@@ -125,6 +115,6 @@ void settings_sender(const options *options, uint32_t source_hz, uint32_t source
     const char *problem = tenuto_sender_config_problem(config);
     if (problem)
         fail("%s", problem);
-    warn_if_red_cannot_help(config);
+    protection_warn(config);
     describe_sender(config, stream);
 }

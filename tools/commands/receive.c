@@ -9,10 +9,13 @@
 #include "rtp/rtp.h"
 #include "sdp/usual_payloads.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 enum { USUAL_PORT = 5004, RTP_SOCKET = 0, RTCP_SOCKET = 1, SOCKETS = 2 };
+/* Browsers write this one when ICE is to choose. */
+enum { DISCARD_PORT = 9 };
 enum {
     /* Bounds one turn, so that a flood cannot keep the thread from stopping. */
     MAX_DATAGRAMS_PER_TURN = 1024,
@@ -133,20 +136,34 @@ static void wait_for_packets(void *context, int64_t until_us)
     udp_wait(self->sockets, self->waiting.payload.data ? 0 : SOCKETS, until_us);
 }
 
+/* RTCP comes where a=rtcp says (RFC 3605), or without that and rtcp-mux to the odd port above. The
+ * audio does not depend on it. */
+static void open_rtcp_socket(listener *self, const options *options, unsigned interface)
+{
+    const endpoint *stated = &self->stream->rtcp_place;
+    bool is_stated = stated->port > DISCARD_PORT;
+    endpoint *place = &self->places[RTCP_SOCKET];
+    *place = is_stated && stated->version && !options->listen ? *stated : self->places[RTP_SOCKET];
+    place->port = is_stated ? stated->port : (uint16_t)(place->port + 1);
+    bool has_own_port = is_stated ? !endpoint_equals(place, &self->places[RTP_SOCKET])
+                                  : place->port % 2 == 1 && !self->stream->rtcp_mux;
+    self->sockets[RTCP_SOCKET] = has_own_port ? udp_try_listen(place, interface) : -1;
+    if (is_stated && has_own_port && self->sockets[RTCP_SOCKET] < 0)
+        note(
+            "warning: cannot listen on %s, which a=rtcp names: %s; a BYE sent there will be missed",
+            endpoint_text(place).text, strerror(errno));
+}
+
 static void open_sockets(listener *self, const options *options)
 {
     endpoint place = self->stream->place.version ? self->stream->place : endpoint_loopback(0);
-    /* Browsers write port 9, "discard", when ICE is to choose. */
-    place.port = self->stream->place.port > 9 ? self->stream->place.port : USUAL_PORT;
+    place.port = self->stream->place.port > DISCARD_PORT ? self->stream->place.port : USUAL_PORT;
     if (options->listen)
         place = udp_resolve("--listen", options->listen);
-    self->sockets[RTP_SOCKET] = udp_listen(&place);
+    unsigned interface = udp_interface(options->interface, &place);
+    self->sockets[RTP_SOCKET] = udp_listen(&place, interface);
     self->places[RTP_SOCKET] = place;
-    /* Without rtcp-mux, RTCP comes to the odd port above. The audio does not depend on it. */
-    place.port++;
-    bool has_rtcp_port = place.port % 2 == 1 && !self->stream->rtcp_mux;
-    self->sockets[RTCP_SOCKET] = has_rtcp_port ? udp_try_listen(&place) : -1;
-    self->places[RTCP_SOCKET] = place;
+    open_rtcp_socket(self, options, interface);
     self->opened_us = system_now_us();
 }
 

@@ -23,8 +23,8 @@ typedef struct {
 static void open_port(relayed_port *port, int listening, endpoint target,
                       const netsim_conditions *conditions, uint64_t seed)
 {
-    *port =
-        (relayed_port){.sockets = {listening, udp_open_towards(&target)}, .destinations = {target}};
+    *port = (relayed_port){.sockets = {listening, udp_open_towards(&target, 0)},
+                           .destinations = {target}};
     netsim_link_init(&port->links[TOWARDS_TARGET], conditions, seed, MAX_RELAYED_BYTES);
     netsim_link_init(&port->links[TOWARDS_CLIENT], conditions, ~seed, MAX_RELAYED_BYTES);
 }
@@ -112,6 +112,7 @@ int run_relay(const options *options)
     endpoint target = udp_resolve("--to", options->to);
     if (endpoint_equals(&local, &target))
         fail_usage("--listen and --to are the same, so packets would circle for ever");
+    unsigned interface = udp_interface(options->interface, &local);
     netsim_conditions conditions;
     netsim_trace trace;
     settings_network(options, &conditions, &trace);
@@ -119,12 +120,13 @@ int run_relay(const options *options)
 
     relayed_port ports[2];
     size_t count = 1;
-    open_port(&ports[0], udp_listen(&local), target, &conditions, settings_seed(options));
+    open_port(&ports[0], udp_listen(&local, interface), target, &conditions,
+              settings_seed(options));
     endpoint rtp_ends[] = {local, target};
     /* RTCP without rtcp-mux uses the odd port above an even one. */
     local.port++;
     target.port++;
-    int rtcp = local.port % 2 && target.port % 2 ? udp_try_listen(&local) : -1;
+    int rtcp = local.port % 2 && target.port % 2 ? udp_try_listen(&local, interface) : -1;
     if (rtcp >= 0)
         open_port(&ports[count++], rtcp, target, &conditions, settings_seed(options) + 1);
     note("relaying %s to %s", endpoint_text(&rtp_ends[0]).text, endpoint_text(&rtp_ends[1]).text);

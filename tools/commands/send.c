@@ -37,7 +37,10 @@ static void send_datagram(const transmission *self, size_t size)
     /* These mean a busy or absent network, which to a receiver is loss. */
     if (size > 0 && !udp_send(self->socket, self->bytes, size, &self->stream.place) &&
         (self->frames_sent == 0 || errno == EMSGSIZE) && errno != EAGAIN && errno != ENOBUFS)
-        fail("cannot send to %s: %s", endpoint_text(&self->stream.place).text, strerror(errno));
+        fail("cannot send to %s: %s%s", endpoint_text(&self->stream.place).text, strerror(errno),
+             udp_is_multicast(&self->stream.place) && errno != EMSGSIZE
+                 ? "; name its network with --interface"
+                 : "");
 }
 
 static void send_pending(transmission *self)
@@ -209,7 +212,9 @@ int run_send(const options *options)
 {
     check_usage(options);
     endpoint peer = udp_resolve("--to", options->to);
-    transmission self = {.options = options, .socket = udp_open_towards(&peer)};
+    transmission self = {.options = options,
+                         .socket =
+                             udp_open_towards(&peer, udp_interface(options->interface, &peer))};
     create_sender(&self);
     self.stream.place = peer;
     system_catch_interrupts();

@@ -66,6 +66,8 @@ void audio_reader_convert_to(audio_reader *reader, uint32_t rate_hz, uint32_t ch
     uint32_t file_hz = (uint32_t)reader->info.samplerate;
     reader->channels = channels;
     reader->pending = allocate(PENDING_FRAMES * (size_t)reader->info.channels, sizeof(float));
+    reader->shares = allocate((size_t)reader->info.channels, sizeof *reader->shares);
+    downmix_of_file(reader->sound, &reader->info, reader->shares);
     reader->padding_left = file_hz * CODEC_FLUSH_MS / 1000;
     if (rate_hz == file_hz)
         return;
@@ -76,7 +78,6 @@ void audio_reader_convert_to(audio_reader *reader, uint32_t rate_hz, uint32_t ch
     reader->padding_left += speex_resampler_get_input_latency(reader->resampler);
 }
 
-/* Of more than two channels, the even ones go left and the odd ones right. */
 static void mix_down(const audio_reader *reader, size_t frames)
 {
     size_t from = (size_t)reader->info.channels;
@@ -85,10 +86,13 @@ static void mix_down(const audio_reader *reader, size_t frames)
         float sums[2] = {0};
         for (size_t channel = 0; channel < from; channel++) {
             float sample = reader->pending[i * from + channel];
-            sums[channel % to] += isnan(sample) ? 0 : clip_sample(sample);
+            sample = isnan(sample) ? 0 : clip_sample(sample);
+            sums[0] += sample * reader->shares[channel].left;
+            sums[1] += sample * reader->shares[channel].right;
         }
-        for (size_t channel = 0; channel < to; channel++)
-            reader->pending[i * to + channel] = sums[channel] * (float)to / (float)from;
+        if (to == 1)
+            sums[0] = (sums[0] + sums[1]) / 2;
+        memcpy(reader->pending + i * to, sums, to * sizeof *sums);
     }
 }
 
@@ -152,4 +156,5 @@ void audio_reader_close(audio_reader *reader)
         speex_resampler_destroy(reader->resampler);
     sf_close(reader->sound);
     free(reader->pending);
+    free(reader->shares);
 }

@@ -2,6 +2,8 @@
 #ifndef IO_AUDIO_READER_H
 #define IO_AUDIO_READER_H
 
+#include "io/downmix.h"
+
 #include <sndfile.h>
 #include <speex/speex_resampler.h>
 #include <stdbool.h>
@@ -12,6 +14,7 @@ typedef struct {
     SNDFILE *sound;
     SF_INFO info;
     size_t channels;
+    stereo_share *shares; /* Of each of the file's channels. */
     SpeexResamplerState *resampler;
     float *pending; /* From the file, mixed to `channels`. */
     size_t pending_start;
@@ -23,7 +26,7 @@ typedef struct {
 /* Fails with a message for a missing, empty, truncated or non-audio file. */
 void audio_reader_open(audio_reader *reader, const char *path);
 
-/* Call once, before reading. `channels` is 1, or 2 if the file has at least two. */
+/* Call once, before reading. `channels` is 1 or 2. */
 void audio_reader_convert_to(audio_reader *reader, uint32_t rate_hz, uint32_t channels);
 
 /* Fills `frames` frames, with silence after the end. Returns false if nothing was left. */

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <net/if.h>
 #include <netdb.h>
 #include <netinet/in.h>
 #include <poll.h>
@@ -17,6 +18,7 @@
 
 /* Room for the burst after a stall. */
 enum { SOCKET_BUFFER_BYTES = 1 << 20 };
+enum { LINK_LOCAL_SCOPE = 2 };
 
 typedef union {
     struct sockaddr any;
@@ -86,7 +88,48 @@ endpoint udp_resolve(const char *option, const char *text)
     return place;
 }
 
-int udp_try_listen(endpoint *local)
+bool udp_is_multicast(const endpoint *place)
+{
+    return place->version == 6 ? place->address[0] == 0xFF : place->address[0] >> 4 == 14;
+}
+
+unsigned udp_interface(const char *name, const endpoint *group)
+{
+    if (!name)
+        return 0;
+    if (!udp_is_multicast(group))
+        fail_usage("--interface needs a multicast address, which %s is not",
+                   endpoint_address_text(group).text);
+    unsigned index = if_nametoindex(name);
+    if (index == 0)
+        fail("there is no network interface called %s; `ip link` lists those for --interface",
+             name);
+    return index;
+}
+
+/* Joins, and then makes `address` the one to bind. */
+static bool join_group(int handle, socket_address *address, unsigned interface)
+{
+    bool is_v6 = address->any.sa_family == AF_INET6;
+    int level = is_v6 ? IPPROTO_IPV6 : IPPROTO_IP;
+    struct group_req request = {.gr_interface = interface};
+    memcpy(&request.gr_group, address, sizeof *address);
+    /* Other programs on this machine may listen too, and their groups are not ours. */
+    setsockopt(handle, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+#if defined(IP_MULTICAST_ALL) && defined(IPV6_MULTICAST_ALL)
+    setsockopt(handle, level, is_v6 ? IPV6_MULTICAST_ALL : IP_MULTICAST_ALL, &(int){0},
+               sizeof(int));
+#endif
+    if (is_v6) {
+        address->v6.sin6_scope_id = interface;
+        /* A group of one link can be bound only with its interface. */
+        if (interface == 0 && (address->v6.sin6_addr.s6_addr[1] & 0x0F) <= LINK_LOCAL_SCOPE)
+            address->v6.sin6_addr = in6addr_any;
+    }
+    return setsockopt(handle, level, MCAST_JOIN_GROUP, &request, sizeof request) == 0;
+}
+
+int udp_try_listen(endpoint *local, unsigned interface)
 {
     socket_address address;
     socklen_t size = to_socket_address(local, &address);
@@ -96,35 +139,45 @@ int udp_try_listen(endpoint *local)
     fcntl(handle, F_SETFL, O_NONBLOCK);
     setsockopt(handle, SOL_SOCKET, SO_TIMESTAMP, &(int){1}, sizeof(int));
     setsockopt(handle, SOL_SOCKET, SO_RCVBUF, &(int){SOCKET_BUFFER_BYTES}, sizeof(int));
-    if (bind(handle, &address.any, size) != 0 || getsockname(handle, &address.any, &size) != 0) {
+    if ((udp_is_multicast(local) && !join_group(handle, &address, interface)) ||
+        bind(handle, &address.any, size) != 0 || getsockname(handle, &address.any, &size) != 0) {
         int error = errno;
         close(handle);
         errno = error;
         return -1;
     }
-    *local = from_socket_address(&address);
+    local->port = from_socket_address(&address).port;
     return handle;
 }
 
-int udp_listen(endpoint *local)
+int udp_listen(endpoint *local, unsigned interface)
 {
-    bool is_multicast =
-        local->version == 6 ? local->address[0] == 0xFF : local->address[0] >> 4 == 14;
-    if (is_multicast)
-        fail(
-            "cannot listen on %s: multicast is not supported; give a unicast address with --listen",
-            endpoint_text(local).text);
-    int handle = udp_try_listen(local);
+    int handle = udp_try_listen(local, interface);
     if (handle >= 0)
         return handle;
     int error = errno;
-    fail("cannot listen on %s: %s; %s", endpoint_text(local).text,
-         error == EADDRINUSE ? "the port is already in use" : strerror(error),
-         error == EADDRINUSE ? "stop the other program, or pick another port with --listen"
-                             : "give one of this machine's addresses with --listen");
+    if (error == EADDRINUSE)
+        fail("cannot listen on %s: the port is already in use; stop the other program, or pick "
+             "another port with --listen",
+             endpoint_text(local).text);
+    if (udp_is_multicast(local))
+        fail("cannot join the multicast group %s: %s; name its network with --interface",
+             endpoint_text(local).text,
+             error == ENODEV ? "there is no route to it" : strerror(error));
+    fail("cannot listen on %s: %s; give one of this machine's addresses with --listen",
+         endpoint_text(local).text, strerror(error));
 }
 
-int udp_open_towards(const endpoint *peer)
+static bool send_through(int handle, unsigned version, unsigned interface)
+{
+    if (version == 6)
+        return setsockopt(handle, IPPROTO_IPV6, IPV6_MULTICAST_IF, &interface, sizeof interface) ==
+               0;
+    struct ip_mreqn request = {.imr_ifindex = (int)interface};
+    return setsockopt(handle, IPPROTO_IP, IP_MULTICAST_IF, &request, sizeof request) == 0;
+}
+
+int udp_open_towards(const endpoint *peer, unsigned interface)
 {
     static const uint8_t V6_LOOPBACK[16] = {[15] = 1};
     if (peer->port == 0)
@@ -135,8 +188,8 @@ int udp_open_towards(const endpoint *peer)
         local = endpoint_loopback(0);
     else if (peer->version == 6 && memcmp(peer->address, V6_LOOPBACK, 16) == 0)
         memcpy(local.address, V6_LOOPBACK, 16);
-    int handle = udp_try_listen(&local);
-    if (handle < 0)
+    int handle = udp_try_listen(&local, 0);
+    if (handle < 0 || (interface && !send_through(handle, peer->version, interface)))
         fail("cannot open a socket towards %s: %s", endpoint_text(peer).text, strerror(errno));
     return handle;
 }

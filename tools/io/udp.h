@@ -11,15 +11,21 @@ enum { UDP_MAX_BYTES = 65536 };
 /* Reads ADDR:PORT, [ADDR]:PORT, or a port alone for 127.0.0.1. Failures name `option`. */
 endpoint udp_resolve(const char *option, const char *text);
 
+bool udp_is_multicast(const endpoint *place);
+
+/* The index of the interface that --interface names for `group`. Without a name it is 0, which
+ * leaves the choice to the routing table. */
+unsigned udp_interface(const char *name, const endpoint *group);
+
 /* Returns a socket that does not block, or -1 with errno set. Port 0 picks a free one, and `local`
- * is updated. */
-int udp_try_listen(endpoint *local);
+ * is updated. A multicast group is joined on `interface`. */
+int udp_try_listen(endpoint *local, unsigned interface);
 
 /* The same, but fails with a message. */
-int udp_listen(endpoint *local);
+int udp_listen(endpoint *local, unsigned interface);
 
-/* A socket from which to reach `peer`. */
-int udp_open_towards(const endpoint *peer);
+/* A socket from which to reach `peer`, through `interface` if that is a group. */
+int udp_open_towards(const endpoint *peer, unsigned interface);
 
 /* Returns the size, or -1 if nothing is waiting. The time is the kernel's if it has one, on the
  * clock of system_now_us. */

@@ -1,0 +1,16 @@
+/* How a file's channels fold into two. */
+#ifndef IO_DOWNMIX_H
+#define IO_DOWNMIX_H
+
+#include <sndfile.h>
+
+typedef struct {
+    float left;
+    float right;
+} stereo_share;
+
+/* Fills a share for each channel, as ITU-R BS.775 gives them: the centre and the surrounds at
+ * -3 dB, and no LFE. They are scaled so that the sum cannot clip. */
+void downmix_of_file(SNDFILE *sound, const SF_INFO *info, stereo_share *shares);
+
+#endif
