@@ -1,16 +1,17 @@
 set(sources
   common.c
-  codec/decoder.c codec/encoder.c codec/opus_packet.c codec/payload.c codec/pcm.c
+  codec/companions.c codec/custom.c codec/decoder.c codec/g711.c codec/g722.c codec/linear.c
+  codec/opus.c codec/opus_packet.c codec/payload.c codec/pcm.c codec/table.c
   dsp/activity.c dsp/extrapolate.c dsp/kernels.c dsp/kernels_avx2.c dsp/kernels_neon.c dsp/lpc.c
   dsp/match.c dsp/resampler.c dsp/room_noise.c dsp/signal.c dsp/stretch.c dsp/tape.c
-  playout/concealer.c playout/decision.c playout/delay_estimator.c playout/frame_slots.c
-  playout/frame_supply.c playout/intake.c playout/jitter_buffer.c playout/meter.c
-  playout/playout.c playout/profile.c playout/renderer.c playout/step.c
-  playout/step_refill.c playout/step_stretch.c playout/tally.c
-  receiver/config.c receiver/feedback.c receiver/framing.c receiver/ingress.c receiver/receiver.c
-  receiver/source.c receiver/stats.c
+  playout/concealer.c playout/decision.c playout/delay_estimator.c playout/frame.c
+  playout/frame_slots.c playout/intake.c playout/jitter_buffer.c playout/meter.c playout/overflow.c
+  playout/pacing.c playout/player.c playout/playout.c playout/profile.c playout/refill.c
+  playout/renderer.c playout/steering.c playout/tally.c
+  receiver/config.c receiver/feedback.c receiver/framing.c receiver/gate.c receiver/network_side.c
+  receiver/receiver.c receiver/source.c receiver/stats.c receiver/unwrap.c
   repair/coverage.c repair/history.c repair/nack.c repair/red.c
-  rtp/dtmf.c rtp/reception.c rtp/rtcp.c rtp/rtp.c rtp/timeline.c
+  rtp/dtmf.c rtp/keys.c rtp/reception.c rtp/rtcp.c rtp/rtp.c rtp/timeline.c
   sender/config.c sender/protection.c sender/reports.c sender/sender.c)
 
 tenuto_require(opus libopus-dev "")
@@ -18,7 +19,7 @@ set(modules opus)
 if(TENUTO_WITH_SRTP)
   tenuto_require(libsrtp2 libsrtp2-dev TENUTO_WITH_SRTP)
   list(APPEND modules libsrtp2)
-  list(APPEND sources rtp/crypto.c)
+  list(APPEND sources rtp/crypto.c rtp/signers.c rtp/srtp_key.c)
 else()
   list(APPEND sources rtp/crypto_none.c)
 endif()
@@ -30,7 +31,6 @@ endif()
 if(TENUTO_WITH_G722)
   tenuto_require(spandsp libspandsp-dev TENUTO_WITH_G722)
   list(APPEND modules spandsp)
-  list(APPEND sources codec/wideband.c)
 endif()
 set(TENUTO_MODULES ${modules} PARENT_SCOPE)
 list(TRANSFORM modules PREPEND PkgConfig::TENUTO_ OUTPUT_VARIABLE dependencies)

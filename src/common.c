@@ -27,7 +27,7 @@ const char *tenuto_status_text(tenuto_status status)
         return "this build lacks the feature; turn on its CMake option: TENUTO_WITH_SRTP, "
                "TENUTO_WITH_REED_SOLOMON or TENUTO_WITH_G722";
     case TENUTO_ERROR_LIBRARY:
-        return "libopus or libsrtp refused the request";
+        return "libopus, libsrtp, a decoder of the caller's or the system's randomness refused";
     }
     return "unknown status";
 }

@@ -1,57 +1,76 @@
 #include "codec/decoder.h"
 
-#include "codec/opus_packet.h"
-#include "codec/pcm.h"
-
-#include <opus.h>
-#include <string.h>
-
-static uint32_t opus_rate(uint32_t output_hz)
-{
-    return opus_has_rate(output_hz) ? output_hz : 48000;
-}
+#include <math.h>
 
 uint32_t tn_decoder_rate(const payload_format *format, uint32_t output_hz)
 {
-    return format->codec == TENUTO_CODEC_OPUS ? opus_rate(output_hz) : format->rate_hz;
+    const decoder_functions *functions = &format->spec->decoder;
+    return functions->rate_for ? functions->rate_for(output_hz) : format->rate_hz;
 }
 
-static void take_opus(audio_decoder *decoder, bump_arena *arena)
+void tn_decoder_init(audio_decoder *self, bump_arena *arena, const codec_spec *const *specs,
+                     size_t count, uint32_t output_hz, size_t channels)
 {
-    int channels = (int)decoder->channels;
-    decoder->opus = tn_arena_take(arena, (size_t)opus_decoder_get_size(channels));
-    if (decoder->opus)
-        opus_decoder_init(decoder->opus, (opus_int32)opus_rate(decoder->output_hz), channels);
+    *self = (audio_decoder){.decoders = tn_arena_take(arena, count * sizeof(codec_decoder)),
+                            .count = count,
+                            .kernels = tn_kernels_select(KERNELS_BEST),
+                            .output_hz = output_hz,
+                            .channels = channels};
+    for (size_t i = 0; i < count; i++) {
+        const decoder_functions *functions = &specs[i]->decoder;
+        codec_decoder decoder = {.spec = specs[i],
+                                 .rate_hz =
+                                     functions->rate_for ? functions->rate_for(output_hz) : 0,
+                                 .channels = (uint32_t)channels};
+        if (functions->state_bytes)
+            decoder.state = tn_arena_take(arena, functions->state_bytes(&decoder));
+        if (self->decoders)
+            self->decoders[i] = decoder;
+    }
 }
 
-void tn_decoder_init(audio_decoder *decoder, bump_arena *arena, const payload_table *payloads,
-                     uint32_t output_hz, size_t channels)
+bool tn_decoder_open(audio_decoder *self)
 {
-    *decoder = (audio_decoder){.output_hz = output_hz, .channels = channels};
-    if (tn_payload_table_has(payloads, TENUTO_CODEC_OPUS))
-        take_opus(decoder, arena);
-#if TENUTO_WITH_G722
-    if (tn_payload_table_has(payloads, TENUTO_CODEC_G722))
-        decoder->g722 = tn_g722_decoder_take(arena);
-#endif
+    for (; self->open_count < self->count; self->open_count++) {
+        codec_decoder *decoder = &self->decoders[self->open_count];
+        if (decoder->spec->decoder.open && !decoder->spec->decoder.open(decoder))
+            return false;
+    }
+    return true;
 }
 
-void tn_decoder_reset(audio_decoder *decoder)
+void tn_decoder_close(audio_decoder *self)
 {
-    if (decoder->opus)
-        opus_decoder_ctl(decoder->opus, OPUS_RESET_STATE);
-#if TENUTO_WITH_G722
-    if (decoder->g722)
-        tn_g722_decoder_reset(decoder->g722);
-#endif
+    while (self->open_count > 0) {
+        codec_decoder *decoder = &self->decoders[--self->open_count];
+        if (decoder->spec->decoder.close)
+            decoder->spec->decoder.close(decoder);
+    }
 }
 
-static void run_opus(audio_decoder *decoder, byte_span coded, float *out, size_t frames, int fec)
+static codec_decoder *find_decoder(const audio_decoder *self, const codec_spec *spec)
 {
-    int made =
-        opus_decode_float(decoder->opus, coded.data, (opus_int32)coded.size, out, (int)frames, fec);
-    if (made != (int)frames)
-        memset(out, 0, frames * decoder->channels * sizeof(float));
+    for (size_t i = 0; i < self->count; i++)
+        if (self->decoders[i].spec == spec)
+            return &self->decoders[i];
+    return NULL;
+}
+
+bool tn_decoder_has(const audio_decoder *self, const codec_spec *spec)
+{
+    return find_decoder(self, spec) != NULL;
+}
+
+bool tn_decoder_choose(audio_decoder *self, const payload_format *format)
+{
+    const decoder_functions *functions = &format->spec->decoder;
+    self->current_channels = functions->rate_for ? self->channels : format->channels;
+    if (decoder_goes_on_with(self, format))
+        return true;
+    self->current = find_decoder(self, format->spec);
+    if (functions->reset)
+        functions->reset(self->current);
+    return false;
 }
 
 static void remix(float *audio, size_t frames, size_t from_channels, size_t to_channels)
@@ -64,28 +83,36 @@ static void remix(float *audio, size_t frames, size_t from_channels, size_t to_c
             audio[2 * i] = audio[2 * i + 1] = audio[i];
 }
 
-void tn_decoder_decode(audio_decoder *decoder, const payload_format *format, byte_span coded,
-                       float *out, size_t frames)
+/* A corrupt frame can decode to any value, and the DSP learns from what it is given. */
+static void finish(const audio_decoder *self, float *audio, size_t frames)
 {
-    if (format->codec == TENUTO_CODEC_OPUS) {
-        run_opus(decoder, coded, out, frames, 0);
-        return;
-    }
-    if (format->codec != TENUTO_CODEC_G722)
-        tn_pcm_decode(format->codec, coded, out);
-#if TENUTO_WITH_G722
-    else
-        tn_g722_decode(decoder->g722, coded, out);
-#endif
-    remix(out, frames, format->channels, decoder->channels);
+    size_t count = frames * self->current_channels;
+    bool is_bounded = self->kernels->dot(audio, audio, count) <= (float)count;
+    for (size_t i = 0; !is_bounded && i < count; i++)
+        audio[i] = isnan(audio[i]) ? 0 : clip_sample(audio[i]);
+    remix(audio, frames, self->current_channels, self->channels);
 }
 
-void tn_decoder_recover(audio_decoder *decoder, byte_span coded, float *out, size_t frames)
+bool tn_decoder_decode(audio_decoder *self, byte_span coded, bool from_fec, float *out,
+                       size_t frames)
 {
-    run_opus(decoder, coded, out, frames, 1);
+    const decoder_functions *functions = &self->current->spec->decoder;
+    if (!(from_fec ? functions->recover : functions->decode)(self->current, coded, out, frames))
+        return false;
+    finish(self, out, frames);
+    return true;
 }
 
-void tn_decoder_conceal(audio_decoder *decoder, float *out, size_t frames)
+size_t tn_decoder_conceal(audio_decoder *self, float *out, size_t frames)
 {
-    run_opus(decoder, (byte_span){NULL, 0}, out, frames, 0);
+    frames = self->current->spec->decoder.conceal(self->current, out, frames);
+    finish(self, out, frames);
+    return frames;
+}
+
+void tn_decoder_catch_up(audio_decoder *self, ticks lost, byte_span next, bool from_fec,
+                         float *scratch, size_t frames)
+{
+    if (self->current->spec->decoder.catch_up)
+        self->current->spec->decoder.catch_up(self->current, lost, next, from_fec, scratch, frames);
 }

@@ -1,35 +1,57 @@
-/* Turns a coded frame of any listed codec into float audio with the output's channels. */
+/* A receiver's decoders. Turns a coded frame of any of them into float audio with the output's
+ * channels, and of a bounded level. */
 #ifndef CODEC_DECODER_H
 #define CODEC_DECODER_H
 
 #include "codec/payload.h"
-#include "codec/wideband.h"
+#include "dsp/signal.h"
 
 typedef struct {
-    struct OpusDecoder *opus;
-    g722_decoder *g722;
+    codec_decoder *decoders;
+    size_t count;
+    size_t open_count;
+    const dsp_kernels *kernels;
     uint32_t output_hz;
     size_t channels;
+    codec_decoder *current; /* NULL before a stream's first frame. */
+    size_t current_channels;
 } audio_decoder;
 
-void tn_decoder_init(audio_decoder *decoder, bump_arena *arena, const payload_table *payloads,
-                     uint32_t output_hz, size_t channels);
+/* Takes room for the `count` codecs of `specs`. */
+void tn_decoder_init(audio_decoder *self, bump_arena *arena, const codec_spec *const *specs,
+                     size_t count, uint32_t output_hz, size_t channels);
 
-/* Forgets the stream so far. */
-void tn_decoder_reset(audio_decoder *decoder);
+/* Close it even after a failure. */
+bool tn_decoder_open(audio_decoder *self);
+void tn_decoder_close(audio_decoder *self);
 
-/* Opus decodes straight to the output rate where it can. */
+/* Any thread. Whether it was given room for this codec. */
+bool tn_decoder_has(const audio_decoder *self, const codec_spec *spec);
+
 uint32_t tn_decoder_rate(const payload_format *format, uint32_t output_hz);
 
-/* Writes `frames` frames, the length that tn_payload_split gave. `out` has room for as many of the
- * payload's own channels too. */
-void tn_decoder_decode(audio_decoder *decoder, const payload_format *format, byte_span coded,
-                       float *out, size_t frames);
+/* The next frame will begin a stream. */
+static inline void decoder_forget(audio_decoder *self)
+{
+    self->current = NULL;
+}
 
-/* Opus only: writes the `frames` frames that came before `coded`, from its in-band FEC. */
-void tn_decoder_recover(audio_decoder *decoder, byte_span coded, float *out, size_t frames);
+static inline bool decoder_goes_on_with(const audio_decoder *self, const payload_format *format)
+{
+    return self->current && self->current->spec == format->spec;
+}
 
-/* Opus only: writes its own guess at a missing multiple of 2.5 ms. */
-void tn_decoder_conceal(audio_decoder *decoder, float *out, size_t frames);
+/* Readies the decoder for frames of `format`. Returns whether they go on from the last. */
+bool tn_decoder_choose(audio_decoder *self, const payload_format *format);
+
+/* As the codec's `decode`, or with `from_fec` its `recover`. `out` has room for as many frames of
+ * the payload's own channels too. */
+bool tn_decoder_decode(audio_decoder *self, byte_span coded, bool from_fec, float *out,
+                       size_t frames);
+
+/* As the codec's functions of these names. `out` has room for 20 ms of the payload's channels. */
+size_t tn_decoder_conceal(audio_decoder *self, float *out, size_t frames);
+void tn_decoder_catch_up(audio_decoder *self, ticks lost, byte_span next, bool from_fec,
+                         float *scratch, size_t frames);
 
 #endif

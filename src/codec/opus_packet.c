@@ -32,12 +32,15 @@ static coded_frame describe(uint8_t toc, int32_t duration, byte_span frame)
     return (coded_frame){.bytes = frame,
                          .duration = duration,
                          .fec_duration = carries_fec(toc, duration, frame) ? duration : 0,
-                         .prefix = (int16_t)(toc & ~TOC_FRAME_COUNT_CODE),
+                         .prefix = {(uint8_t)(toc & ~TOC_FRAME_COUNT_CODE)},
+                         .prefix_bytes = 1,
+                         .is_stereo = toc & TOC_STEREO,
                          .starts_pause = frame.size < OPUS_DTX_MAX_BYTES};
 }
 
-size_t tn_opus_packet_split(byte_span packet, coded_frame frames[MAX_FRAMES_PER_PAYLOAD])
+size_t tn_opus_packet_split(const payload_format *format, byte_span packet, coded_frame *frames)
 {
+    (void)format;
     uint8_t toc = 0;
     const uint8_t *starts[MAX_FRAMES_PER_PAYLOAD];
     opus_int16 sizes[MAX_FRAMES_PER_PAYLOAD];
@@ -55,8 +58,9 @@ bool tn_opus_packet_has_silk(byte_span packet)
     return packet.size > OPUS_DTX_MAX_BYTES && !(packet.data[0] & TOC_CELT_ONLY);
 }
 
-bool tn_opus_packet_is_inactive(byte_span packet)
+bool tn_opus_packet_is_inactive(const payload_format *format, byte_span packet)
 {
+    (void)format;
     if (packet.size <= OPUS_DTX_MAX_BYTES)
         return true;
     uint8_t toc = packet.data[0];

@@ -2,7 +2,7 @@
 #ifndef CODEC_OPUS_PACKET_H
 #define CODEC_OPUS_PACKET_H
 
-#include "codec/payload.h"
+#include "codec/codec.h"
 
 /* RFC 7587: a payload this short carries no audio, and marks discontinuous transmission. */
 enum { OPUS_DTX_MAX_BYTES = 2 };
@@ -18,13 +18,13 @@ static inline bool opus_has_length(uint32_t packet_us)
     return packet_us == 2500 || packet_us == 5000 || packet_us == 10000 || packet_us % 20000 == 0;
 }
 
-/* As tn_payload_split, for a packet that is not empty. */
-size_t tn_opus_packet_split(byte_span packet, coded_frame frames[MAX_FRAMES_PER_PAYLOAD]);
+/* The codec's `split`. */
+size_t tn_opus_packet_split(const payload_format *format, byte_span packet, coded_frame *frames);
 
 /* Whether it uses the speech layer, alone or with CELT. */
 bool tn_opus_packet_has_silk(byte_span packet);
 
 /* Whether the encoder's own voice detector found no speech in it. */
-bool tn_opus_packet_is_inactive(byte_span packet);
+bool tn_opus_packet_is_inactive(const payload_format *format, byte_span packet);
 
 #endif

@@ -1,24 +1,10 @@
-/* What each RTP payload type carries, and what can be read from a payload without decoding it. */
+/* What each RTP payload type carries. */
 #ifndef CODEC_PAYLOAD_H
 #define CODEC_PAYLOAD_H
 
-#include "tenuto/tenuto.h"
-#include "util/bytes.h"
-#include "util/ticks.h"
+#include "codec/custom.h"
 
-enum { MAX_PAYLOAD_FORMATS = 32, MAX_FRAMES_PER_PAYLOAD = 48 };
-
-/* Payloads are cut into frames of this length where the codec allows, so that slots and decoded
- * frames stay small. Only Opus's SILK layer has longer ones. */
-enum { USUAL_FRAME_MS = 20, LONGEST_FRAME_MS = 60 };
-
-typedef struct {
-    uint8_t codec; /* A tenuto_codec. */
-    uint8_t channels;
-    uint8_t original_type;
-    uint16_t rate_hz;     /* Of the decoded audio. Opus can decode to others too. */
-    uint16_t clock_ticks; /* In one unit of the RTP timestamp. */
-} payload_format;
+enum { MAX_PAYLOAD_FORMATS = 32 };
 
 typedef struct {
     payload_format formats[MAX_PAYLOAD_FORMATS];
@@ -26,18 +12,31 @@ typedef struct {
     size_t count;
 } payload_table;
 
-typedef struct {
-    byte_span bytes;
-    int32_t duration;
-    int32_t fec_duration; /* Of the audio before this frame that it can stand in for. */
-    int16_t prefix;       /* A byte that goes before `bytes` to make the frame whole, or -1. */
-    bool starts_pause;    /* DTX or comfort noise: the sender may now fall silent. */
-} coded_frame;
+/* `custom_count` is how many codecs there are from TENUTO_CODEC_CUSTOM on. */
+verdict tn_payloads_check(const tenuto_payload *payloads, size_t count, size_t custom_count);
 
-payload_format tn_payload_format(const tenuto_payload *payload);
+/* Whether this build has one of the table's codecs. */
+verdict tn_codec_check_built(tenuto_codec codec);
 
-/* `payloads` has been checked. */
-void tn_payload_table_init(payload_table *table, const tenuto_payload *payloads, size_t count);
+/* Whether RFC 3551 gives `type` to this codec, which fixes it as mono. */
+bool tn_codec_is_static_on(const codec_spec *spec, uint32_t type);
+
+/* A rate or a count of 0, or one that the codec does not let a payload type choose, is its usual.
+ */
+payload_format tn_format_of(const codec_spec *spec, uint32_t rate_hz, uint32_t channels);
+
+/* `payload` has been checked. `custom` may be NULL for one of the table's codecs. */
+payload_format tn_payload_format_among(const custom_codecs *custom, const tenuto_payload *payload);
+
+static inline payload_format tn_payload_format(const tenuto_payload *payload)
+{
+    return tn_payload_format_among(NULL, payload);
+}
+
+/* Puts `payloads`, which have been checked, in a table that starts as zeros. Types that were there
+ * and are not listed stay, as far as there is room. */
+void tn_payload_table_update(payload_table *table, const custom_codecs *custom,
+                             const tenuto_payload *payloads, size_t count);
 
 static inline const payload_format *payload_table_find(const payload_table *table, uint32_t type)
 {
@@ -45,16 +44,30 @@ static inline const payload_format *payload_table_find(const payload_table *tabl
                                                   : NULL;
 }
 
-bool tn_payload_table_has(const payload_table *table, tenuto_codec codec);
+static inline bool payload_has_role(const payload_format *format, payload_role role)
+{
+    return format && format->spec->role == role;
+}
 
 /* Whether it takes a place on the audio timeline. */
 static inline bool payload_is_audio(const payload_format *format)
 {
-    return format->codec <= TENUTO_CODEC_COMFORT_NOISE;
+    return payload_has_role(format, ROLE_AUDIO) || payload_has_role(format, ROLE_COMFORT_NOISE);
 }
 
-/* The size of USUAL_FRAME_MS for a codec with a constant rate, or else 0. */
+/* For a codec with a constant rate, the bytes in one unit of the RTP timestamp. Otherwise 0. */
+static inline size_t payload_bytes_per_clock(const payload_format *format)
+{
+    uint32_t samples = format->spec->clock_hz ? format->rate_hz / format->spec->clock_hz : 1;
+    return samples * format->channels * format->spec->bits_per_sample / 8;
+}
+
+/* Likewise, the size of USUAL_FRAME_MS. */
 size_t tn_payload_frame_bytes(const payload_format *format);
+
+/* `format`, or `room` filled with another that the payload is plainly in. */
+const payload_format *tn_payload_meant_as(const payload_format *format, byte_span payload,
+                                          payload_format *room);
 
 /* Cuts a payload of audio into frames, and returns how many, or 0 if it is malformed. */
 size_t tn_payload_split(const payload_format *format, byte_span payload,

@@ -1,74 +1,49 @@
 #include "codec/pcm.h"
 
-#include <stdlib.h>
+#include "codec/payload.h"
 
-/* A G.711 byte is a sign, a 3-bit exponent and a 4-bit mantissa, with some bits inverted. */
-enum { SIGN = 0x80, MU_LAW_INVERT = 0xFF, MU_LAW_BIAS = 132, A_LAW_INVERT = 0x55 };
-
-static int from_mu_law(uint8_t byte)
+size_t tn_pcm_split(const payload_format *format, byte_span payload, coded_frame *frames)
 {
-    int code = byte ^ MU_LAW_INVERT;
-    int magnitude = ((((code & 15) << 3) + MU_LAW_BIAS) << (code >> 4 & 7)) - MU_LAW_BIAS;
-    return code & SIGN ? -magnitude : magnitude;
+    size_t unit = payload_bytes_per_clock(format);
+    size_t frame_bytes = tn_payload_frame_bytes(format);
+    if (payload.size % unit != 0 || payload.size > frame_bytes * MAX_FRAMES_PER_PAYLOAD)
+        return 0;
+    size_t count = 0;
+    while (payload.size > 0) {
+        size_t size = min_size(payload.size, frame_bytes);
+        frames[count++] = (coded_frame){.bytes = {payload.data, size},
+                                        .duration = (int32_t)(size / unit * format->clock_ticks),
+                                        .is_stereo = format->channels == 2};
+        payload = span_after(payload, size);
+    }
+    return count;
 }
 
-static int from_a_law(uint8_t byte)
+bool tn_pcm_seems_quiet(const payload_format *format, byte_span frame)
 {
-    int code = byte ^ A_LAW_INVERT;
-    int exponent = code >> 4 & 7;
-    int magnitude = ((code & 15) << 4) + 8;
-    if (exponent > 0)
-        magnitude = (magnitude + 256) << (exponent - 1);
-    return code & SIGN ? magnitude : -magnitude;
-}
-
-static int exponent_of(int magnitude)
-{
-    int exponent = 0;
-    while (magnitude >> (exponent + 8))
-        exponent++;
-    return exponent;
-}
-
-static uint8_t to_mu_law(int sample)
-{
-    int magnitude = abs(sample) + MU_LAW_BIAS;
-    if (magnitude > INT16_MAX)
-        magnitude = INT16_MAX;
-    int exponent = exponent_of(magnitude);
-    int code = (sample < 0 ? SIGN : 0) | exponent << 4 | (magnitude >> (exponent + 3) & 15);
-    return (uint8_t)(code ^ MU_LAW_INVERT);
-}
-
-static uint8_t to_a_law(int sample)
-{
-    int magnitude = sample < 0 ? -sample - 1 : sample;
-    int exponent = exponent_of(magnitude);
-    int mantissa = magnitude >> (exponent > 0 ? exponent + 3 : 4) & 15;
-    return (uint8_t)(((sample < 0 ? 0 : SIGN) | exponent << 4 | mantissa) ^ A_LAW_INVERT);
+    const float quiet_peak = 0.01F; /* -40 dB */
+    size_t sample_bytes = format->spec->bits_per_sample / 8;
+    /* An odd stride visits both channels. */
+    size_t stride = (frame.size / sample_bytes / 32) | 1;
+    for (size_t at = 0; at < frame.size; at += stride * sample_bytes) {
+        float sample = 0;
+        format->spec->decoder.decode(NULL, (byte_span){frame.data + at, sample_bytes}, &sample, 1);
+        if (fabsf(sample) > quiet_peak)
+            return false;
+    }
+    return true;
 }
 
 size_t tn_pcm_decode(tenuto_codec codec, byte_span coded, float *samples)
 {
-    if (codec == TENUTO_CODEC_L16) {
-        for (size_t i = 0; i < coded.size / 2; i++)
-            samples[i] = sample_from_s16((int16_t)read_u16(coded.data + 2 * i));
-        return coded.size / 2;
-    }
-    for (size_t i = 0; i < coded.size; i++)
-        samples[i] = sample_from_s16(codec == TENUTO_CODEC_PCMU ? from_mu_law(coded.data[i])
-                                                                : from_a_law(coded.data[i]));
-    return coded.size;
+    const codec_spec *spec = tn_codec_find(codec);
+    size_t count = coded.size * 8 / spec->bits_per_sample;
+    spec->decoder.decode(NULL, coded, samples, count);
+    return count;
 }
 
 size_t tn_pcm_encode(tenuto_codec codec, const float *samples, size_t count, uint8_t *coded)
 {
-    for (size_t i = 0; i < count; i++) {
-        int16_t sample = sample_to_s16(samples[i]);
-        if (codec == TENUTO_CODEC_L16)
-            write_u16(coded + 2 * i, (uint16_t)sample);
-        else
-            coded[i] = codec == TENUTO_CODEC_PCMU ? to_mu_law(sample) : to_a_law(sample);
-    }
-    return codec == TENUTO_CODEC_L16 ? 2 * count : count;
+    codec_encoder encoder = {.spec = tn_codec_find(codec), .channels = 1, .frames = count};
+    return encoder.spec->encoder.encode(&encoder, samples, coded);
 }

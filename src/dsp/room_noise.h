@@ -19,6 +19,12 @@ void tn_room_noise_learn(room_noise *noise, const signal_format *format, const f
 /* Takes them from an RFC 3389 payload of at least one byte. */
 void tn_room_noise_describe(room_noise *noise, byte_span payload);
 
+/* Forgets the room, which is then silent. */
+static inline void room_noise_forget(room_noise *noise)
+{
+    *noise = (room_noise){.seed = noise->seed};
+}
+
 /* Adds the noise to `audio`, with a gain that moves from `first` to `last`. */
 void tn_room_noise_add(room_noise *noise, const signal_format *format, float *audio, size_t frames,
                        float first, float last);

@@ -8,6 +8,32 @@ float tn_signal_power(const signal_format *format, const float *audio, size_t fr
     return count ? format->kernels->dot(audio, audio, count) / (float)count : 0;
 }
 
+static float louder_square(const float pair[2])
+{
+    float left = pair[0] * pair[0];
+    float right = pair[1] * pair[1];
+    return left > right ? left : right;
+}
+
+float tn_signal_loudest_power(const signal_format *format, const float *audio, size_t frames)
+{
+    if (format->channels == 1 || frames == 0)
+        return tn_signal_power(format, audio, frames);
+    /* Several running sums let the compiler work on them at once. */
+    enum { LANES = 8 };
+    float sums[LANES] = {0};
+    size_t i = 0;
+    for (; i + LANES <= frames; i += LANES)
+        for (size_t lane = 0; lane < LANES; lane++)
+            sums[lane] += louder_square(audio + 2 * (i + lane));
+    float sum = 0;
+    for (; i < frames; i++)
+        sum += louder_square(audio + 2 * i);
+    for (size_t lane = 0; lane < LANES; lane++)
+        sum += sums[lane];
+    return sum / (float)frames;
+}
+
 float tn_signal_similarity(const signal_format *format, const float *a, const float *b,
                            size_t frames)
 {

@@ -37,6 +37,9 @@ static inline ticks duration_of(const signal_format *format, size_t frames)
 /* The mean square. */
 float tn_signal_power(const signal_format *format, const float *audio, size_t frames);
 
+/* The same, taking at each moment the louder channel. */
+float tn_signal_loudest_power(const signal_format *format, const float *audio, size_t frames);
+
 /* The normalised correlation, from -1 to 1. */
 float tn_signal_similarity(const signal_format *format, const float *a, const float *b,
                            size_t frames);

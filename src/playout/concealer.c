@@ -17,10 +17,13 @@
 /* A shift bends the rhythm, so it must gain this much similarity. */
 #define WORTH_A_SHIFT 0.3F
 
-void tn_concealer_init(concealer *self, bump_arena *arena, size_t channels, bool is_voice)
+void tn_concealer_init(concealer *self, bump_arena *arena, const signal_format *widest,
+                       size_t store_channels, bool is_voice)
 {
     *self = (concealer){.kind = FILL_SILENCE, .is_voice = is_voice};
-    self->forward.cycle = tn_arena_take(arena, MAX_CYCLE_FRAMES * channels * sizeof(float));
+    size_t frames = frames_in(widest, MS(USUAL_FRAME_MS));
+    self->forward.cycle = self->store =
+        tn_arena_take(arena, frames * store_channels * sizeof(float));
 }
 
 void tn_concealer_listen(concealer *self, const audio_tape *tape, size_t frames, float power,
@@ -42,9 +45,10 @@ void tn_concealer_start(concealer *self, const audio_tape *tape, fill_kind kind)
 {
     self->kind = kind;
     self->elapsed = 0;
+    self->stored_from = self->stored_until = 0;
     if (kind != FILL_EXTRAPOLATION && kind != FILL_NOISE_PAUSE)
         return;
-    size_t history = frames_in(&tape->format, MS(TAPE_HISTORY_MS));
+    size_t history = min_size(frames_in(&tape->format, MS(TAPE_HISTORY_MS)), tape->end);
     tn_extrapolator_start(&self->forward, &tape->format,
                           tape_at_end(tape) - history * tape->format.channels, history,
                           self->is_voice);
@@ -60,7 +64,7 @@ static float fading(ticks elapsed, ticks hold, ticks fade)
 static float guess_gain(const concealer *self)
 {
     switch (self->kind) {
-    case FILL_OPUS_PAUSE:
+    case FILL_CODEC_PAUSE:
         return 1;
     case FILL_NOISE_PAUSE:
         return fading(self->elapsed, 0, MS(10));
@@ -97,13 +101,38 @@ static void shape(concealer *self, const signal_format *format, float *audio, si
     tn_room_noise_add(&self->noise, format, audio, frames, first_noise, noise_gain(self));
 }
 
+/* A codec makes whole frames of its own, so some may be left for the next fill. */
+static void ask_codec(concealer *self, size_t channels, audio_decoder *decoder, float *out,
+                      size_t frames)
+{
+    while (frames > 0) {
+        if (self->stored_from == self->stored_until) {
+            self->stored_from = 0;
+            self->stored_until = tn_decoder_conceal(decoder, self->store, frames);
+        }
+        size_t count = min_size(frames, self->stored_until - self->stored_from);
+        if (count == 0)
+            break;
+        memcpy(out, self->store + self->stored_from * channels, count * channels * sizeof(float));
+        self->stored_from += count;
+        out += count * channels;
+        frames -= count;
+    }
+    memset(out, 0, frames * channels * sizeof(float));
+}
+
+static bool is_the_codecs(fill_kind kind)
+{
+    return kind == FILL_CODEC_GUESS || kind == FILL_CODEC_PAUSE;
+}
+
 static void make_fill(concealer *self, const signal_format *format, audio_decoder *decoder,
                       float *out, size_t frames)
 {
     if (guess_gain(self) == 0)
         memset(out, 0, frames * format->channels * sizeof(float));
-    else if (self->kind == FILL_OPUS_PAUSE)
-        tn_decoder_conceal(decoder, out, frames);
+    else if (is_the_codecs(self->kind))
+        ask_codec(self, format->channels, decoder, out, frames);
     else
         tn_extrapolator_run(&self->forward, format, out, frames);
     shape(self, format, out, frames);
@@ -115,39 +144,36 @@ void tn_concealer_fill(concealer *self, audio_tape *tape, audio_decoder *decoder
 }
 
 /* Lets the guess run on for up to a period, if that brings it into phase with `audio`. */
-static void crossfade_in_phase(concealer *self, audio_tape *tape, float *audio, size_t overlap,
-                               float *scratch)
+static void crossfade_in_phase(concealer *self, audio_tape *tape, float *audio, size_t overlap)
 {
     const signal_format *format = &tape->format;
+    float *guess = tape_at_end(tape);
     bool has_faded = tn_concealer_has_faded(self);
-    size_t room = frames_in(format, MS(CONCEALER_SCRATCH_MS)) - overlap;
+    size_t room = frames_in(format, MS(JOIN_MS)) - overlap;
     size_t reach =
         has_faded || self->forward.periodic < 1 ? 0 : min_size(self->forward.period, room);
-    make_fill(self, format, NULL, scratch, reach + overlap);
+    make_fill(self, format, NULL, guess, reach + overlap);
     /* Out of silence there is no level to make up, and the word should fade in evenly. */
-    signal_match match = {0, has_faded ? 1 : tn_signal_similarity(format, audio, scratch, overlap)};
+    signal_match match = {0, has_faded ? 1 : tn_signal_similarity(format, audio, guess, overlap)};
     if (reach > 0) {
-        signal_match shifted = tn_match_find(format, audio, overlap, scratch, reach);
+        signal_match shifted = tn_match_find(format, audio, overlap, guess, reach);
         if (shifted.similarity > match.similarity + WORTH_A_SHIFT)
             match = shifted;
     }
-    size_t run_on = match.offset * format->channels;
-    memcpy(tn_tape_extend(tape, match.offset), scratch, run_on * sizeof(float));
-    tn_signal_crossfade(format, audio, scratch + run_on, audio, overlap, match.similarity);
+    tape->end += match.offset;
+    tn_signal_crossfade(format, audio, tape_at_end(tape), audio, overlap, match.similarity);
 }
 
-void tn_concealer_merge(concealer *self, audio_tape *tape, float *audio, size_t frames,
-                        bool from_opus, float *scratch)
+void tn_concealer_merge(concealer *self, audio_tape *tape, float *audio, size_t frames)
 {
     const signal_format *format = &tape->format;
-    if (self->kind == FILL_NONE || (self->kind == FILL_OPUS_PAUSE && !from_opus))
+    /* The codec has moved on to `audio`, so the seam is made from the tape. */
+    if (self->kind == FILL_NONE || is_the_codecs(self->kind))
         tn_concealer_start(self, tape, FILL_EXTRAPOLATION);
-    /* Opus goes on from its own noise without a seam. */
     if (self->kind == FILL_SILENCE)
         tn_signal_ramp(format, audio, min_size(frames, frames_in(format, FADE_IN)), 0, 1);
-    else if (self->kind != FILL_OPUS_PAUSE)
-        crossfade_in_phase(self, tape, audio, min_size(frames, frames_in(format, MERGE_OVERLAP)),
-                           scratch);
+    else
+        crossfade_in_phase(self, tape, audio, min_size(frames, frames_in(format, MERGE_OVERLAP)));
     self->kind = FILL_NONE;
 }
 
@@ -164,9 +190,10 @@ static void extrapolate_backwards(const signal_format *format, float *audio, siz
 }
 
 void tn_concealer_bridge(concealer *self, audio_tape *tape, size_t gap_frames, float *audio,
-                         size_t frames, float *scratch)
+                         size_t frames)
 {
     const signal_format *format = &tape->format;
+    float *scratch = audio + frames * format->channels;
     float *gap = tn_tape_extend(tape, gap_frames);
     make_fill(self, format, NULL, gap, gap_frames);
     extrapolate_backwards(format, audio, frames, scratch, gap_frames);

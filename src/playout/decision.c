@@ -7,8 +7,6 @@
 
 /* A quiet spell shorter than this is usually a stop consonant, so changing it is heard. */
 #define MIN_PAUSE MS(60)
-/* What a pause of the sender's keeps, so that words do not run together. */
-#define KEPT_PAUSE MS(100)
 /* The share of speech that its pauses can be expected to give up, without any splice. */
 #define PAUSE_SHARE 0.2
 #define MIN_SPLICE_RATE 0.1
@@ -20,19 +18,6 @@
 #define WORD_TAIL MS(20)
 
 #define NO_STRETCH ((stretch_order){STRETCH_NONE, 0, 0})
-
-ticks tn_decide_wait(const playout_profile *profile, const gap_snapshot *now)
-{
-    ticks remaining = now->gap - now->filled;
-    if (profile->plays_everything)
-        return max_i64(remaining, now->is_pause || now->filled > 0 ? -now->excess : 0);
-    if (now->is_pause)
-        return max_i64(-now->excess, min_i64(remaining, KEPT_PAUSE - now->filled));
-    /* Lost audio keeps its length, and so the rhythm, unless there is a real backlog to shed. */
-    ticks wait = min_i64(remaining, 2 * profile->speech_band - now->excess);
-    /* Below target, the missing audio is still expected, and waiting for it raises the delay. */
-    return now->gap > 0 ? max_i64(wait, -now->excess) : wait;
-}
 
 double tn_decide_splice_rate(const playout_profile *profile, ticks excess, ticks off_target_for)
 {

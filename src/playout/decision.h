@@ -1,19 +1,8 @@
-/* What to do next, as pure functions of a snapshot. docs/playout.md explains them. */
+/* How to reach the target delay, as pure functions of a snapshot. docs/playout.md explains them. */
 #ifndef PLAYOUT_DECISION_H
 #define PLAYOUT_DECISION_H
 
 #include "playout/profile.h"
-
-/* The decoded audio has run out, and the buffer holds a frame. */
-typedef struct {
-    ticks excess; /* The delay if that frame played now, less the target. */
-    ticks gap;    /* From the last audio played to that frame, on the sender's timeline. */
-    ticks filled; /* Concealment or noise played since. */
-    bool is_pause;
-} gap_snapshot;
-
-/* How much longer to fill before playing the frame. Zero or less means now. */
-ticks tn_decide_wait(const playout_profile *profile, const gap_snapshot *now);
 
 /* There is decoded audio to play. */
 typedef struct {

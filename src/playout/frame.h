@@ -1,9 +1,8 @@
-/* A coded frame in a pool slot: what the network side hands to the audio side. */
+/* A coded frame in pool slots: what the network side hands to the audio side. */
 #ifndef PLAYOUT_FRAME_H
 #define PLAYOUT_FRAME_H
 
-#include "util/bytes.h"
-#include "util/ticks.h"
+#include "codec/payload.h"
 
 /* Of two copies of the same audio, the one with the lower value is kept. */
 typedef enum {
@@ -25,38 +24,70 @@ enum {
     FRAME_AFTER_CUT = 32    /* A gap before it was given up to keep within the maximum delay. */
 };
 
+/* The first slot of a frame. What does not fit goes on in a chain of `frame_piece`. */
 typedef struct queued_frame {
     struct queued_frame *next;
     ticks start;
+    int64_t arrival_us;
     int32_t duration;
-    uint32_t arrival_us; /* The low bits, which suffice for a difference. */
     uint32_t ssrc;
     uint32_t timestamp;
+    uint32_t flush_count; /* How many flushes came before its push. */
     uint16_t sequence;
     uint16_t size;
-    uint8_t format; /* An index into the payload table. */
+    /* It carries its own format, since payload types may change while it waits. */
+    uint16_t rate_hz;
+    uint8_t codec;
+    uint8_t channels;
+    int32_t more; /* The next piece, in bytes from this slot, or 0. */
     uint8_t origin;
     uint8_t flags;
-    uint8_t flush_count; /* How many flushes came before its push. */
-    uint8_t size_class;
+    uint8_t source; /* Counts the changes of source. */
     uint8_t payload[];
 } queued_frame;
 
-#define FRAME_HEADER_BYTES offsetof(queued_frame, payload)
+typedef struct {
+    int32_t more;
+    uint8_t bytes[];
+} frame_piece;
+
+/* Two slots hold 20 ms at 64 kb/s, and one holds 10 ms of ordinary Opus. */
+enum {
+    FRAME_SLOT_BYTES = 112,
+    FIRST_SLOT_PAYLOAD = FRAME_SLOT_BYTES - offsetof(queued_frame, payload),
+    PIECE_PAYLOAD = FRAME_SLOT_BYTES - offsetof(frame_piece, bytes)
+};
+
+static inline size_t slots_for(size_t payload_bytes)
+{
+    return 1 + (payload_bytes + (PIECE_PAYLOAD - 1) - FIRST_SLOT_PAYLOAD) / PIECE_PAYLOAD;
+}
+
+/* The piece that `more` leads to from `slot`, or NULL. */
+static inline frame_piece *piece_after(const void *slot, int32_t more)
+{
+    return more ? (frame_piece *)((const char *)slot + more) : NULL;
+}
+
+static inline payload_format format_of_frame(const custom_codecs *custom, const queued_frame *frame)
+{
+    return tn_format_of(tn_codec_among(custom, frame->codec), frame->rate_hz, frame->channels);
+}
 
 static inline ticks frame_end(const queued_frame *frame)
 {
     return frame->start + frame->duration;
 }
 
-static inline byte_span frame_payload(const queued_frame *frame)
-{
-    return (byte_span){frame->payload, frame->size};
-}
-
 static inline int64_t frame_age_us(const queued_frame *frame, int64_t now_us)
 {
-    return max_i64((int32_t)((uint32_t)now_us - frame->arrival_us), 0);
+    return max_i64(now_us - frame->arrival_us, 0);
 }
+
+/* Writes `prefix`, of a few bytes, and then `bytes`, which together are the frame's size. */
+void tn_frame_store(queued_frame *frame, byte_span prefix, byte_span bytes);
+
+/* The payload in one run, which is in `room` if it had to be gathered. */
+byte_span tn_frame_load(const queued_frame *frame, uint8_t *room);
 
 #endif

@@ -1,44 +1,102 @@
 #include "playout/frame_supply.h"
 
-/* Looks at the return ring only when the best class has run dry, which keeps that ring's cache line
- * with the audio thread for most packets. */
-static queued_frame *take_slowly(frame_supply *supply, size_t bytes, uint8_t *size_class)
+/* The rings carry a frame's place in the arena, which takes half the room of a pointer. */
+typedef uint32_t frame_place;
+
+void tn_supply_init(frame_supply *supply, bump_arena *arena, size_t slots)
 {
-    tn_supply_reclaim(supply);
-    queued_frame *frame = tn_size_classes_take(&supply->classes, bytes, size_class);
-    shared_set(&supply->high_water, (int64_t)tn_size_classes_high_water(&supply->classes));
-    shared_set(&supply->exhaustions, (int64_t)supply->classes.exhaustions);
-    return frame;
+    supply->slots = slots;
+    supply->base = arena->base ? arena->base + arena->used : NULL;
+    tn_pool_init(&supply->pool, arena, FRAME_SLOT_BYTES, slots);
+    tn_ring_init(&supply->arrivals, arena, sizeof(frame_place), slots);
+    tn_ring_init(&supply->returns, arena, sizeof(frame_place), slots);
+}
+
+static void push_frame(const frame_supply *supply, spsc_ring *ring, const queued_frame *frame)
+{
+    frame_place place = (frame_place)((const uint8_t *)frame - supply->base);
+    tn_ring_push(ring, &place, sizeof place);
+}
+
+static queued_frame *pop_frame(const frame_supply *supply, spsc_ring *ring)
+{
+    frame_place place = 0;
+    return tn_ring_pop(ring, &place, sizeof place) ? (queued_frame *)(supply->base + place) : NULL;
+}
+
+static void free_slots(frame_supply *supply, queued_frame *frame)
+{
+    frame_piece *piece = piece_after(frame, frame->more);
+    supply->out -= slots_for(frame->size);
+    tn_pool_release(&supply->pool, frame);
+    while (piece) {
+        frame_piece *next = piece_after(piece, piece->more);
+        tn_pool_release(&supply->pool, piece);
+        piece = next;
+    }
+}
+
+size_t tn_supply_reclaim(frame_supply *supply)
+{
+    for (queued_frame *frame = NULL; (frame = pop_frame(supply, &supply->returns));)
+        free_slots(supply, frame);
+    return supply->slots - supply->out;
+}
+
+/* Looks at the return ring only when the slots that have been used before run dry, which keeps that
+ * ring's cache line with the audio thread for most packets. */
+static bool has_room(frame_supply *supply, size_t count)
+{
+    if (supply->out + count <= supply->pool.high_water)
+        return true;
+    if (tn_supply_reclaim(supply) < count) {
+        shared_add(&supply->exhaustions, 1);
+        return false;
+    }
+    shared_set(&supply->high_water,
+               (int64_t)max_size(supply->pool.high_water, supply->out + count));
+    return true;
 }
 
 queued_frame *tn_supply_take(frame_supply *supply, size_t payload_bytes)
 {
-    size_t bytes = FRAME_HEADER_BYTES + payload_bytes;
-    uint8_t size_class = 0;
-    fixed_pool *pools = supply->classes.pools;
-    while (size_class + 1 < MAX_SIZE_CLASSES && bytes > pools[size_class].slot_bytes)
-        size_class++;
-    fixed_pool *best = &pools[size_class];
-    queued_frame *frame = best->free && bytes <= best->slot_bytes
-                              ? tn_pool_take(best)
-                              : take_slowly(supply, bytes, &size_class);
-    if (!frame)
+    size_t count = slots_for(payload_bytes);
+    if (!has_room(supply, count))
         return NULL;
-    frame->size_class = size_class;
-    supply->held[size_class]++;
-    shared_add(&supply->taken, 1);
+    supply->out += count;
+    shared_add(&supply->taken, (int64_t)count);
+    queued_frame *frame = tn_pool_take(&supply->pool);
+    frame->size = (uint16_t)payload_bytes;
+    const char *slot = (const char *)frame;
+    int32_t *link = &frame->more;
+    while (--count > 0) {
+        frame_piece *piece = tn_pool_take(&supply->pool);
+        *link = (int32_t)((const char *)piece - slot);
+        slot = (const char *)piece;
+        link = &piece->more;
+    }
+    *link = 0;
     return frame;
 }
 
 void tn_supply_release(frame_supply *supply, queued_frame *frame)
 {
-    supply->held[frame->size_class]--;
-    shared_add(&supply->released, 1);
-    tn_size_classes_release(&supply->classes, frame, frame->size_class);
+    shared_add(&supply->released, (int64_t)slots_for(frame->size));
+    free_slots(supply, frame);
+}
+
+void tn_supply_send(frame_supply *supply, queued_frame *frame)
+{
+    push_frame(supply, &supply->arrivals, frame);
+}
+
+queued_frame *tn_supply_receive(frame_supply *supply)
+{
+    return pop_frame(supply, &supply->arrivals);
 }
 
 void tn_supply_send_back(frame_supply *supply, queued_frame *frame)
 {
-    tn_ring_push(&supply->returns, &frame, sizeof(queued_frame *));
-    shared_add(&supply->sent_back, 1);
+    shared_add(&supply->sent_back, (int64_t)slots_for(frame->size));
+    push_frame(supply, &supply->returns, frame);
 }

@@ -1,7 +1,10 @@
 #include "playout/intake.h"
 
-/* Bounds the work of one pull under a flood. At 10 ms a pull it is 500 times the usual rate. */
-enum { MAX_FRAMES_PER_PULL = 256 };
+/* Bounds the search for the places of frames that come out of order. */
+enum { MAX_STEPS_PER_PULL = 8192 };
+
+/* How long before its push a packet is believed to have arrived. */
+enum { LONGEST_HANDOVER_US = 20000 };
 
 /* A packet that made its pull by less than this is counted as having missed it. So drift raises
  * the target before it costs a packet. */
@@ -53,122 +56,79 @@ static void measure(frame_intake *self, const queued_frame *frame)
     }
 }
 
-static bool was_flushed(const frame_intake *self, const queued_frame *frame)
+/* A frame came between the last look at the ring and now, whatever the network side's clock says.
+ * So that clock may have an origin of its own. */
+static void put_on_our_clock(frame_intake *self, queued_frame *frame)
 {
-    return (int8_t)(frame->flush_count - self->flush_count) < 0;
+    int64_t earliest_us =
+        self->has_emptied_ring ? self->emptied_us - LONGEST_HANDOVER_US : INT64_MIN;
+    int64_t arrival_us = min_i64(max_i64(frame->arrival_us, earliest_us), self->now_us);
+    self->clock_skew_us = arrival_us - frame->arrival_us;
+    frame->arrival_us = arrival_us;
 }
 
-static void admit(frame_intake *self, queued_frame *frame, ticks played_until)
+static void weigh(frame_intake *self, const queued_frame *frame)
 {
-    if (was_flushed(self, frame)) {
+    uint32_t ticks_per_slot = (uint32_t)frame->duration / (uint32_t)slots_for(frame->size);
+    ticks holds = (ticks)self->supply->slots * ticks_per_slot;
+    self->pool_holds += (holds - self->pool_holds) / (self->pool_holds ? 16 : 1);
+}
+
+/* Returns false if the frame must wait for the next pull. */
+static bool admit(frame_intake *self, queued_frame *frame, ticks played_until, size_t *steps)
+{
+    int32_t flushes_ahead = (int32_t)(frame->flush_count - self->flush_count);
+    bool is_late = frame->origin == ORIGIN_FORECAST || frame_end(frame) <= played_until;
+    if (flushes_ahead > 0 ||
+        (flushes_ahead == 0 && !is_late && !tn_buffer_seek(&self->buffer, frame->start, steps)))
+        return false;
+    put_on_our_clock(self, frame);
+    if (flushes_ahead < 0) {
         tn_intake_finish(self, frame, TENUTO_FATE_OVERFLOWED);
-        return;
+        return true;
     }
     measure(self, frame);
-    if (frame->origin == ORIGIN_FORECAST || frame_end(frame) <= played_until) {
+    if (is_late) {
         tn_intake_finish(self, frame, TENUTO_FATE_LATE);
-        return;
+        return true;
     }
+    if (!(frame->flags & FRAME_STARTS_PAUSE))
+        weigh(self, frame);
     queued_frame *spare = tn_buffer_insert(&self->buffer, frame);
     if (spare)
         tn_supply_send_back(self->supply, spare);
+    return true;
 }
 
 void tn_intake_collect(frame_intake *self, ticks played_until)
 {
+    for (size_t i = 0; i < MAX_FRAMES_PER_PULL && self->flushed.first; i++)
+        tn_intake_finish(self, frame_list_take(&self->flushed), TENUTO_FATE_OVERFLOWED);
     ticks taken_in = 0;
+    size_t steps = MAX_STEPS_PER_PULL;
     for (size_t i = 0; i < MAX_FRAMES_PER_PULL; i++) {
-        queued_frame *frame = supply_receive(self->supply);
-        if (!frame)
+        self->waiting = self->waiting ? self->waiting : tn_supply_receive(self->supply);
+        if (!self->waiting) {
+            self->has_emptied_ring = true;
+            self->emptied_us = self->now_us;
             break;
-        taken_in += frame->duration;
-        admit(self, frame, played_until);
+        }
+        ticks duration = self->waiting->duration;
+        if (!admit(self, self->waiting, played_until, &steps))
+            break;
+        taken_in += duration;
+        self->waiting = NULL;
     }
     /* In this order, so that a reader may count a frame twice but never miss it. */
     shared_add(&self->meter->buffered, taken_in);
     shared_add(&self->meter->taken_in, taken_in);
 }
 
-static ticks gap_to_fill(const queued_frame *frame, ticks previous_end)
-{
-    return frame->flags & FRAME_AFTER_CUT ? 0 : max_i64(frame->start - previous_end, 0);
-}
-
-/* What will be played between `position` and the newest frame. */
-static ticks time_to_newest(const jitter_buffer *buffer, ticks position)
-{
-    ticks time = buffer->held - buffer->last->duration;
-    for (const queued_frame *frame = buffer->first; frame; frame = frame->next) {
-        time += gap_to_fill(frame, position);
-        position = frame_end(frame);
-    }
-    return time;
-}
-
-static ticks cut_gaps(const jitter_buffer *buffer, ticks position, ticks surplus)
-{
-    for (queued_frame *frame = buffer->first; frame && surplus > 0; frame = frame->next) {
-        ticks gap = gap_to_fill(frame, position);
-        if (gap > 0)
-            frame->flags |= FRAME_AFTER_CUT;
-        surplus -= gap;
-        position = frame_end(frame);
-    }
-    return surplus;
-}
-
-static ticks cut_frames(frame_intake *self, ticks surplus, bool only_quiet)
-{
-    queued_frame *previous = NULL;
-    queued_frame *frame = self->buffer.first;
-    while (surplus > 0 && frame->next) {
-        queued_frame *next = frame->next;
-        if (only_quiet && !tn_payload_seems_quiet(&self->payloads->formats[frame->format],
-                                                  frame_payload(frame))) {
-            previous = frame;
-        } else {
-            surplus -= frame->duration;
-            next->flags |= FRAME_AFTER_CUT;
-            tn_intake_finish(self, tn_buffer_remove_after(&self->buffer, previous),
-                             TENUTO_FATE_OVERFLOWED);
-        }
-        frame = next;
-    }
-    return surplus;
-}
-
-/* These waited while nobody pulled. */
-static void cut_stale_frames(frame_intake *self, ticks limit)
-{
-    jitter_buffer *buffer = &self->buffer;
-    while (buffer->first && ticks_from_us(frame_age_us(buffer->first, self->now_us)) > limit) {
-        tn_intake_finish(self, tn_buffer_remove_after(buffer, NULL), TENUTO_FATE_OVERFLOWED);
-        if (buffer->first)
-            buffer->first->flags |= FRAME_AFTER_CUT;
-    }
-}
-
-void tn_intake_enforce_limit(frame_intake *self, ticks limit, ticks position, ticks ahead)
-{
-    cut_stale_frames(self, limit);
-    const queued_frame *newest = self->buffer.last;
-    if (!newest)
-        return;
-    ticks allowed = limit - ahead;
-    position = min_i64(position, self->buffer.first->start);
-    if (newest->start - position <= allowed)
-        return;
-    ticks surplus = time_to_newest(&self->buffer, position) - allowed;
-    surplus = cut_gaps(&self->buffer, position, surplus);
-    surplus = cut_frames(self, surplus, true);
-    cut_frames(self, surplus, false);
-}
-
-void tn_intake_flush(frame_intake *self, uint8_t count)
+void tn_intake_flush(frame_intake *self, uint32_t count)
 {
     self->flush_count = count;
-    /* A frame pushed just after the flush may have been collected before it was noticed. */
-    while (self->buffer.first && was_flushed(self, self->buffer.first))
-        tn_intake_finish(self, tn_buffer_remove_after(&self->buffer, NULL), TENUTO_FATE_OVERFLOWED);
+    if (self->buffer.first)
+        frame_list_add(&self->flushed, self->buffer.first, self->buffer.last);
+    self->buffer = (jitter_buffer){0};
     tn_estimator_rebase(&self->estimator);
 }

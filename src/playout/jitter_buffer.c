@@ -1,23 +1,30 @@
 #include "playout/jitter_buffer.h"
 
-/* The last frame that starts before `start`, or NULL. */
-static queued_frame *find_previous(jitter_buffer *buffer, ticks start)
+static bool goes_last(const jitter_buffer *buffer, ticks start)
 {
-    if (!buffer->last || buffer->last->start < start)
-        return buffer->last;
-    queued_frame *previous = buffer->finger;
-    if (previous && previous->start >= start)
-        previous = NULL;
-    for (queued_frame *frame = previous ? previous->next : buffer->first; frame->start < start;
-         frame = frame->next)
-        previous = frame;
-    buffer->finger = previous;
-    return previous;
+    return !buffer->last || buffer->last->start < start;
+}
+
+/* Leaves the finger on the last frame that starts before `start`, or NULL. */
+bool tn_buffer_seek(jitter_buffer *buffer, ticks start, size_t *steps)
+{
+    if (goes_last(buffer, start))
+        return true;
+    if (buffer->finger && buffer->finger->start >= start)
+        buffer->finger = NULL;
+    for (queued_frame *frame = buffer->finger ? buffer->finger->next : buffer->first;
+         frame->start < start; frame = frame->next) {
+        if (*steps == 0)
+            return false;
+        --*steps;
+        buffer->finger = frame;
+    }
+    return true;
 }
 
 queued_frame *tn_buffer_insert(jitter_buffer *buffer, queued_frame *frame)
 {
-    queued_frame *previous = find_previous(buffer, frame->start);
+    queued_frame *previous = goes_last(buffer, frame->start) ? buffer->last : buffer->finger;
     queued_frame **link = previous ? &previous->next : &buffer->first;
     queued_frame *displaced = NULL;
     if (*link && (*link)->start == frame->start) {

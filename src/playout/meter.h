@@ -34,12 +34,17 @@ typedef struct {
     shared_int delay;
     shared_int target;
     shared_int buffered;
-    shared_int taken_in; /* All the audio that has left the ring. */
-    shared_int playing;  /* The SSRC above the RTP timestamp. */
-    shared_int has_played;
+    shared_int taken_in;    /* All the audio that has left the ring. */
+    shared_int playing;     /* The SSRC above the RTP timestamp. */
+    atomic_bool has_played; /* Guards the one before and the one after. */
     /* For NACK: a frame is needed at this time plus its start, in microseconds. */
     shared_int deadline_us;
 } playout_meter;
+
+static inline bool meter_has_played(const playout_meter *meter)
+{
+    return atomic_load_explicit(&meter->has_played, memory_order_acquire);
+}
 
 void tn_meter_init(playout_meter *meter, bump_arena *arena, size_t trace_capacity);
 

@@ -5,20 +5,24 @@
 
 #include "playout/concealer.h"
 #include "playout/frame.h"
-#include "pool/size_classes.h"
 
-/* The most that can be ahead on the tape: the longest frame, after a merge's or a bridge's fill. */
-enum { RENDERER_TAPE_MS = CONCEALER_SCRATCH_MS + LONGEST_FRAME_MS };
+/* The most that can be ahead on the tape: the longest frame, after a join's fill. Frames are
+ * decoded in place there. */
+enum { RENDERER_TAPE_MS = JOIN_MS + LONGEST_FRAME_MS };
 
 typedef struct {
-    const payload_table *payloads;
     audio_tape tape;
     audio_decoder decoder;
     concealer concealer;
-    size_classes frame_pool; /* Decoded frames. */
-    fill_kind next_fill;     /* What would follow the last frame, if nothing else did. */
-    uint32_t ssrc;
+    fill_kind next_fill; /* What would follow the last frame, if nothing else did. */
 } renderer;
+
+/* What a renderer must have room for. */
+typedef struct {
+    const codec_spec *codecs[MAX_PAYLOAD_FORMATS + TENUTO_MAX_DECODERS];
+    size_t codec_count;
+    uint32_t highest_hz; /* That any of them decodes to. */
+} codec_plan;
 
 /* Where a frame goes, relative to the audio before it. */
 typedef struct {
@@ -28,23 +32,32 @@ typedef struct {
     bool is_cut;   /* Audio before it was skipped. */
 } frame_join;
 
-/* `widest` has the output's channels and the highest rate that any payload decodes to. */
-void tn_renderer_init(renderer *self, bump_arena *arena, const payload_table *payloads,
+/* `widest` has the output's channels and the plan's highest rate. */
+void tn_renderer_init(renderer *self, bump_arena *arena, const codec_plan *plan,
                       const signal_format *widest, uint32_t output_hz, bool is_voice);
 
-/* The rate that the tape must have to take `frame`. */
-uint32_t tn_renderer_rate_for(const renderer *self, const queued_frame *frame);
+/* The next frame is another source's. */
+void tn_renderer_forget_source(renderer *self);
+
+/* The rate that the tape must have to take a frame of `format`. */
+uint32_t tn_renderer_rate_for(const renderer *self, const payload_format *format);
 
 /* Whether the last `gap` before `frame` can be filled from both sides. */
-bool tn_renderer_can_bridge(const renderer *self, const queued_frame *frame, ticks gap);
+bool tn_renderer_can_bridge(const renderer *self, const queued_frame *frame,
+                            const payload_format *format, ticks gap);
 
 static inline bool renderer_is_filling(const renderer *self)
 {
     return self->concealer.kind != FILL_NONE;
 }
 
-/* Decodes `frame` onto the end of the tape, merging it with any fill. */
-void tn_renderer_add_frame(renderer *self, const queued_frame *frame, frame_join join);
+/* The room on the tape that a frame takes while it is decoded, with no join. */
+ticks tn_renderer_room_for(const renderer *self, const queued_frame *frame);
+
+/* Decodes `frame` onto the end of the tape, merging it with any fill. Returns false if the codec
+ * refused it, and it was concealed. */
+bool tn_renderer_add_frame(renderer *self, const queued_frame *frame, const payload_format *format,
+                           frame_join join);
 
 /* Adds about `duration` of fill, from 2.5 to 20 ms, to a tape with nothing ahead. */
 void tn_renderer_add_fill(renderer *self, ticks duration);

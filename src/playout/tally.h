@@ -1,18 +1,33 @@
-/* Turns what playout does into statistics and trace events. */
+/* Turns what the steps report into statistics and trace events. It reads them, and changes nothing
+ * that can be heard. */
 #ifndef PLAYOUT_TALLY_H
 #define PLAYOUT_TALLY_H
 
-#include "playout/playout.h"
+#include "playout/meter.h"
+#include "playout/player.h"
 
-/* `frame` will be heard after `ahead` more of other audio. */
-void tn_tally_frame(playout *self, const queued_frame *frame, ticks ahead);
+/* The fill of the gap in progress, which may yet turn out to be a pause. */
+typedef struct {
+    ticks undecided;
+    ticks concealed;
+    ticks concealed_silently;
+} gap_account;
 
-/* `duration` of fill was made. */
-void tn_tally_fill(playout *self, ticks duration);
+typedef struct {
+    playout_meter *meter;
+    gap_account gap;
+} playout_tally;
 
-/* `frame` is about to follow the last one played, after a gap or none. */
-void tn_tally_gap_end(playout *self, const queued_frame *frame, bool was_pause);
+/* When a step was made. The delays count from the fastest packets. */
+typedef struct {
+    int64_t pull_us;
+    ticks into_pull;
+    ticks delay;
+    ticks target;
+    ticks needed; /* The target before the caller's limits. */
+    bool sender_has_stopped;
+} tally_moment;
 
-void tn_tally_step(playout *self, tenuto_operation operation, float power, ticks duration);
+void tn_tally_step(playout_tally *self, const step_report *report, const tally_moment *moment);
 
 #endif

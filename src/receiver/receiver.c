@@ -2,65 +2,61 @@
 
 #include "codec/pcm.h"
 #include "receiver/config.h"
+#include "rtp/keys.h"
 
 #include <stdlib.h>
 
-static void lay_out_network_side(tenuto_receiver *self, bump_arena *arena,
-                                 const tenuto_config *config)
+/* Runs twice: on a measuring arena, and then for real. `stand_ins` is room for the embedder's
+ * codecs the first time. */
+static void lay_out(tenuto_receiver *self, bump_arena *arena, const tenuto_config *config,
+                    custom_codec *stand_ins)
 {
-    network_side *network = &self->network;
-    network->payloads = &self->payloads;
-    network->supply = &self->supply;
-    network->playout = &self->audio.meter;
-    network->controls = &self->audio.controls;
-    network->local_ssrc = config->local_ssrc;
-    network->slot_bytes = config->max_datagram_bytes;
-    network->slot = tn_arena_take(arena, network->slot_bytes);
-    tn_ring_init(&network->digits, arena, sizeof(heard_digit), DTMF_QUEUE);
-    if (config->profile == TENUTO_PROFILE_QUEUE) {
-        network->queue_capacity = MS(config->capacity_ms);
-        network->timeline.trusts_early_packets = true;
-    }
-    if (config->nack)
-        network->nack.missing = tn_arena_take(arena, RTCP_MAX_NACKED * sizeof(missing_packet));
-#if TENUTO_WITH_REED_SOLOMON
-    network->repairs_by_rs = tn_payload_table_has(&self->payloads, TENUTO_CODEC_REED_SOLOMON);
-    if (network->repairs_by_rs)
-        tn_rs_decoder_init(&network->rs, arena, config->rs_block_packets, network->slot_bytes);
-#endif
-}
-
-/* Runs twice: on a measuring arena, and then for real. */
-static void lay_out(tenuto_receiver *self, bump_arena *arena, const tenuto_config *config)
-{
+    custom_codec *codecs = tn_arena_take(arena, config->decoder_count * sizeof *codecs);
+    self->custom = (custom_codecs){stand_ins ? stand_ins : codecs, config->decoder_count};
+    for (size_t i = 0; i < config->decoder_count; i++)
+        self->custom.codecs[i] = tn_custom_codec(config->decoders[i], i);
+    payload_table *payloads = &self->network.payloads;
+    tn_payload_table_update(payloads, &self->custom, config->payloads, config->payload_count);
+    codec_plan plan;
+    tn_config_plan_codecs(config, payloads, &self->custom, &plan);
+    self->highest_hz = plan.highest_hz;
     self->capacity_ms = config->capacity_ms;
-    tn_payload_table_init(&self->payloads, config->payloads, config->payload_count);
-    tn_playout_init(&self->audio, arena, config, &self->payloads, &self->supply);
-    size_class_plan plans[MAX_SIZE_CLASSES];
-    tn_config_plan_pool(config, &self->payloads, plans);
-    tn_supply_init(&self->supply, arena, plans, MAX_SIZE_CLASSES);
-    lay_out_network_side(self, arena, config);
+    playout *audio = &self->audio;
+    tn_playout_init(audio, arena, config, &plan, &self->custom, &self->supply);
+    tn_supply_init(&self->supply, arena, tn_config_plan_pool(config, payloads));
+    tn_network_init(
+        &self->network, arena, config,
+        (network_links){&self->supply, &audio->meter, &audio->controls, audio->profile.pacing});
 }
 
 static size_t measure(const tenuto_config *config)
 {
     tenuto_receiver stand_in = {0};
+    custom_codec codecs[TENUTO_MAX_DECODERS];
     bump_arena arena = ARENA_MEASURING;
     tn_arena_take_aligned(&arena, sizeof stand_in, alignof(tenuto_receiver));
-    lay_out(&stand_in, &arena, config);
+    lay_out(&stand_in, &arena, config, codecs);
     return tn_arena_bytes_needed(&arena);
 }
 
 const char *tenuto_config_problem(const tenuto_config *config)
 {
-    tenuto_config resolved;
+    resolved_config resolved;
     return tn_config_resolve(config, &resolved).problem;
 }
 
 size_t tenuto_receiver_size(const tenuto_config *config)
 {
-    tenuto_config resolved;
-    return tn_config_resolve(config, &resolved).problem ? 0 : measure(&resolved);
+    resolved_config resolved;
+    return tn_config_resolve(config, &resolved).problem ? 0 : measure(&resolved.config);
+}
+
+static tenuto_status start_srtp(tenuto_receiver *self, const tenuto_config *config)
+{
+    tn_crypto_expect_rollover(&self->network.unwrap.crypto, config->srtp_rollover);
+    tenuto_keys keys = keys_of(config->srtp_suite, config->srtp_key, config->srtp_feedback_key);
+    bool waits = config->srtp_suite && !config->srtp_key;
+    return tn_network_set_keys(&self->network, waits ? NULL : &keys);
 }
 
 static tenuto_status build(const tenuto_config *config, tenuto_receiver **receiver)
@@ -72,15 +68,13 @@ static tenuto_status build(const tenuto_config *config, tenuto_receiver **receiv
     bump_arena arena;
     tn_arena_init(&arena, memory, bytes);
     tenuto_receiver *self = tn_arena_take_aligned(&arena, sizeof *self, alignof(tenuto_receiver));
-    lay_out(self, &arena, config);
+    lay_out(self, &arena, config, NULL);
     self->arena = arena;
     self->allocation = config->memory ? NULL : memory;
     *receiver = self;
     tenuto_receiver_set_delay(self, config->min_delay_ms, config->max_delay_ms);
-    const uint8_t *feedback_key =
-        config->srtp_feedback_key ? config->srtp_feedback_key : config->srtp_key;
-    return tn_crypto_open(&self->network.crypto, config->srtp_suite, config->srtp_key, feedback_key,
-                          config->srtp_rollover);
+    return tn_decoder_open(&self->audio.player.renderer.decoder) ? start_srtp(self, config)
+                                                                 : TENUTO_ERROR_LIBRARY;
 }
 
 tenuto_status tenuto_receiver_create(const tenuto_config *config, tenuto_receiver **receiver)
@@ -88,10 +82,10 @@ tenuto_status tenuto_receiver_create(const tenuto_config *config, tenuto_receive
     if (!receiver)
         return TENUTO_ERROR_ARGUMENT;
     *receiver = NULL;
-    tenuto_config resolved;
+    resolved_config resolved;
     tenuto_status status = tn_config_resolve(config, &resolved).status;
     if (status == TENUTO_OK)
-        status = build(&resolved, receiver);
+        status = build(&resolved.config, receiver);
     if (status != TENUTO_OK) {
         tenuto_receiver_destroy(*receiver);
         *receiver = NULL;
@@ -103,7 +97,8 @@ void tenuto_receiver_destroy(tenuto_receiver *receiver)
 {
     if (!receiver)
         return;
-    tn_crypto_close(&receiver->network.crypto);
+    tn_crypto_close(&receiver->network.unwrap.crypto);
+    tn_decoder_close(&receiver->audio.player.renderer.decoder);
     tn_arena_retire(&receiver->arena);
     free(receiver->allocation);
 }
@@ -113,7 +108,7 @@ tenuto_status tenuto_receiver_push(tenuto_receiver *receiver, const void *datagr
 {
     if (!datagram && size > 0)
         return TENUTO_ERROR_ARGUMENT;
-    return tn_ingress_datagram(&receiver->network, (byte_span){datagram, size}, now_us);
+    return tn_network_take_datagram(&receiver->network, (byte_span){datagram, size}, now_us);
 }
 
 void *tenuto_receiver_slot(tenuto_receiver *receiver, size_t *capacity)
@@ -124,6 +119,8 @@ void *tenuto_receiver_slot(tenuto_receiver *receiver, size_t *capacity)
 
 tenuto_status tenuto_receiver_commit(tenuto_receiver *receiver, size_t size, int64_t now_us)
 {
+    if (size > receiver->network.slot_bytes)
+        return count_drop(&receiver->network.counters.malformed);
     return tenuto_receiver_push(receiver, receiver->network.slot, size, now_us);
 }
 
@@ -137,22 +134,61 @@ tenuto_status tenuto_receiver_push_frame(tenuto_receiver *receiver, uint32_t pay
                          .sequence = sequence,
                          .type = (uint8_t)payload_type,
                          .payload = {frame, size}};
-    return tn_ingress_frame(&receiver->network, packet, now_us);
+    return tn_network_take_frame(&receiver->network, packet, now_us);
+}
+
+static bool has_room_for(const tenuto_receiver *self, const tenuto_payload *payload)
+{
+    payload_format format = tn_payload_format_among(&self->custom, payload);
+    if (payload_has_role(&format, ROLE_REED_SOLOMON))
+        return self->network.unwrap.rs.max_bytes > 0;
+    return !payload_is_audio(&format) ||
+           (tn_decoder_rate(&format, self->audio.output_hz) <= self->highest_hz &&
+            (payload_has_role(&format, ROLE_COMFORT_NOISE) ||
+             tn_decoder_has(&self->audio.player.renderer.decoder, format.spec)));
+}
+
+tenuto_status tenuto_receiver_set_payloads(tenuto_receiver *receiver,
+                                           const tenuto_payload *payloads, size_t count)
+{
+    if (!receiver || count == 0)
+        return TENUTO_ERROR_ARGUMENT;
+    tenuto_status status = tn_payloads_check(payloads, count, receiver->custom.count).status;
+    for (size_t i = 0; status == TENUTO_OK && i < count; i++)
+        status = has_room_for(receiver, &payloads[i]) ? TENUTO_OK : TENUTO_ERROR_MEMORY;
+    if (status == TENUTO_OK)
+        tn_payload_table_update(&receiver->network.payloads, &receiver->custom, payloads, count);
+    return status;
+}
+
+tenuto_status tenuto_receiver_set_keys(tenuto_receiver *receiver, const tenuto_keys *keys)
+{
+    tenuto_keys resolved;
+    tenuto_status status =
+        receiver ? tn_keys_resolve(keys, &resolved).status : TENUTO_ERROR_ARGUMENT;
+    return status == TENUTO_OK ? tn_network_set_keys(&receiver->network, &resolved) : status;
+}
+
+tenuto_status tenuto_receiver_set_rollover(tenuto_receiver *receiver, uint32_t ssrc,
+                                           uint32_t rollover)
+{
+    return receiver ? tn_crypto_set_rollover(&receiver->network.unwrap.crypto, ssrc, rollover)
+                    : TENUTO_ERROR_ARGUMENT;
 }
 
 size_t tenuto_receiver_feedback(tenuto_receiver *receiver, void *rtcp, size_t capacity,
                                 int64_t now_us)
 {
-    if (capacity < TENUTO_MAX_RTCP_BYTES)
+    if (!rtcp || capacity < TENUTO_MAX_RTCP_BYTES)
         return 0;
-    return tn_feedback_write(&receiver->network, rtcp, false, now_us);
+    return tn_network_write_rtcp(&receiver->network, rtcp, false, now_us);
 }
 
 size_t tenuto_receiver_bye(tenuto_receiver *receiver, void *rtcp, size_t capacity, int64_t now_us)
 {
-    if (capacity < TENUTO_MAX_RTCP_BYTES)
+    if (!rtcp || capacity < TENUTO_MAX_RTCP_BYTES)
         return 0;
-    return tn_feedback_write(&receiver->network, rtcp, true, now_us);
+    return tn_network_write_rtcp(&receiver->network, rtcp, true, now_us);
 }
 
 void tenuto_receiver_pull(tenuto_receiver *receiver, float *samples, size_t frame_count,
@@ -171,7 +207,7 @@ void tenuto_receiver_pull_s16(tenuto_receiver *receiver, int16_t *samples, size_
     enum { PIECE_FRAMES = 240 };
     if (frame_count == 0)
         return;
-    size_t channels = receiver->audio.renderer.tape.format.channels;
+    size_t channels = receiver->audio.channels;
     tn_playout_begin(&receiver->audio, frame_count, now_us);
     while (frame_count > 0) {
         float piece[PIECE_FRAMES * MAX_CHANNELS];

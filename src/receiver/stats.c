@@ -30,6 +30,7 @@ static void read_network_side(const network_counters *counters, tenuto_stats *st
     stats->header_bytes_received = count_of(&counters->header_bytes);
     stats->fec_packets_received = count_of(&counters->fec_received);
     stats->retransmitted_packets_received = count_of(&counters->resends_received);
+    stats->stereo_packets_received = count_of(&counters->stereo_received);
     stats->nack_count = count_of(&counters->nacks);
     stats->jitter_s = seconds_of(&counters->jitter);
     stats->round_trip_time_s = (double)shared_get(&counters->round_trip_us) / 1e6;
@@ -78,6 +79,8 @@ static void read_audio_side(const playout_meter *meter, uint32_t rate_hz, tenuto
 tenuto_status tenuto_receiver_stats(const tenuto_receiver *receiver, tenuto_stats *stats)
 {
     tenuto_stats all = TENUTO_STATS_INIT;
+    if (!receiver)
+        return TENUTO_ERROR_ARGUMENT;
     read_audio_side(&receiver->audio.meter, receiver->audio.output_hz, &all);
     read_network_side(&receiver->network.counters, &all);
     all.packets_discarded = all.packets_late + all.packets_overflowed;
@@ -91,7 +94,7 @@ tenuto_status tenuto_receiver_stats(const tenuto_receiver *receiver, tenuto_stat
 
 bool tenuto_receiver_playing(const tenuto_receiver *receiver, uint32_t *ssrc, uint32_t *timestamp)
 {
-    if (!shared_get(&receiver->audio.meter.has_played))
+    if (!meter_has_played(&receiver->audio.meter))
         return false;
     uint64_t playing = count_of(&receiver->audio.meter.playing);
     if (ssrc)
@@ -107,7 +110,7 @@ bool tenuto_receiver_poll_event(tenuto_receiver *receiver, tenuto_event *event)
     heard_digit heard;
     if (!copy_sized(event, &next))
         return false;
-    if (tn_ring_pop(&receiver->network.digits, &heard, sizeof heard)) {
+    if (tn_ring_pop(&receiver->network.framing.digits, &heard, sizeof heard)) {
         next.kind = TENUTO_EVENT_DTMF;
         next.time_us = heard.time_us;
         next.dtmf_digit = (uint32_t)heard.digit;

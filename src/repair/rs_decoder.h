@@ -19,8 +19,14 @@ typedef struct {
 void tn_rs_decoder_init(rs_decoder *self, bump_arena *arena, size_t block_packets,
                         size_t max_datagram_bytes);
 
+/* A decoder that is all zeros has none. */
+static inline bool rs_decoder_has_room(const rs_decoder *self, byte_span bytes)
+{
+    return RS_LENGTH_BYTES + bytes.size <= self->max_bytes;
+}
+
 /* Each keeps the packet, and returns whether a block that it belongs to is known, which is then
- * gathered into `found` until the next add. The bytes are at most `max_datagram_bytes`. */
+ * gathered into `found` until the next add. There must be room for the bytes. */
 bool tn_rs_decoder_add_media(rs_decoder *self, byte_span rtp, rs_gathering *found);
 bool tn_rs_decoder_add_repair(rs_decoder *self, byte_span payload, rs_gathering *found);
 

@@ -1,167 +1,277 @@
 #include "rtp/crypto.h"
 
 #include "rtp/rtp.h"
+#include "rtp/signers.h"
 
-#include <srtp2/srtp.h>
-#include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 
-/* libsrtp's default of 128 packets would refuse much of a reordered backlog after a stall. */
-enum { REPLAY_WINDOW_PACKETS = 1024 };
+enum { KEPT_KEYS = 4, OLD_KEY_LIFE_US = 4000000, PLAIN_LIFE_US = 1000000 };
 
-/* libsrtp has process-wide state, so this is the library's one global. srtp_init's result is not
- * used: it fails if the host program has called it too, and a real fault shows in srtp_create. */
-static void start_libsrtp(void)
-{
-    static atomic_flag busy = ATOMIC_FLAG_INIT;
-    static bool started;
-    while (atomic_flag_test_and_set(&busy))
-        continue;
-    if (!started)
-        srtp_init();
-    started = true;
-    atomic_flag_clear(&busy);
-}
+#define NEVER INT64_MAX
 
-static srtp_policy_t make_policy(tenuto_srtp_suite suite, const uint8_t *key, srtp_ssrc_t ssrc)
-{
-    /* A resend repeats a sequence number with the same content, which is safe. */
-    srtp_policy_t policy = {.ssrc = ssrc,
-                            .key = (unsigned char *)key,
-                            .window_size = REPLAY_WINDOW_PACKETS,
-                            .allow_repeat_tx = 1};
-    if (suite == TENUTO_SRTP_AEAD_AES_128_GCM)
-        srtp_crypto_policy_set_aes_gcm_128_16_auth(&policy.rtcp);
-    else if (suite == TENUTO_SRTP_AEAD_AES_256_GCM)
-        srtp_crypto_policy_set_aes_gcm_256_16_auth(&policy.rtcp);
-    else
-        srtp_crypto_policy_set_rtcp_default(&policy.rtcp);
-    policy.rtp = policy.rtcp;
-    /* RFC 4568: the short tag is for RTP only. */
-    if (suite == TENUTO_SRTP_AES_CM_128_HMAC_SHA1_32)
-        srtp_crypto_policy_set_aes_cm_128_hmac_sha1_32(&policy.rtp);
-    return policy;
-}
+typedef struct {
+    srtp_key key;
+    int64_t expiry_us; /* NEVER until a newer key is in use. */
+} reading_key;
 
-static bool create(srtp_t *context, tenuto_srtp_suite suite, const uint8_t *key,
-                   srtp_ssrc_type_t direction)
-{
-    srtp_policy_t policy = make_policy(suite, key, (srtp_ssrc_t){direction, 0});
-    if (srtp_create(context, &policy) == srtp_err_status_ok)
-        return true;
-    *context = NULL;
-    return false;
-}
+typedef struct {
+    uint32_t ssrc;
+    uint32_t rollover;
+} told_rollover;
 
-tenuto_status tn_crypto_open(crypto_session *session, tenuto_srtp_suite suite,
-                             const uint8_t *inbound_key, const uint8_t *outbound_key,
-                             uint32_t rollover)
+typedef struct crypto_state {
+    reading_key reading[KEPT_KEYS]; /* Newest first. */
+    size_t reading_count;
+    bool reads_plain;       /* By the newest keys. */
+    int64_t plain_until_us; /* Otherwise. NEVER until the first packet after the change. */
+    told_rollover told[CRYPTO_MAX_SOURCES];
+    size_t told_count;
+    uint8_t *room; /* For plain bytes. */
+    size_t room_bytes;
+
+    bool can_write;
+    srtp_key writing;
+    signer signer;
+    uint32_t random_ssrc;
+} crypto_state;
+
+/* The state goes on the heap beside libsrtp's own, so plain RTP pays nothing for it. */
+static tenuto_status ensure_state(crypto_session *session)
 {
-    *session = (crypto_session){.suite = suite, .rollover = rollover};
-    if (suite == TENUTO_SRTP_NONE)
+    uint32_t random_ssrc = 0;
+    if (session->state)
         return TENUTO_OK;
-    start_libsrtp();
-    if (rollover > 0)
-        memcpy(session->inbound_key, inbound_key, tenuto_srtp_key_bytes(suite));
-    bool created = create(&session->inbound, suite, inbound_key, ssrc_any_inbound) &&
-                   create(&session->outbound, suite, outbound_key, ssrc_any_outbound);
-    return created ? TENUTO_OK : TENUTO_ERROR_LIBRARY;
+    if (!tn_random_ssrc(&random_ssrc))
+        return TENUTO_ERROR_LIBRARY;
+    session->state = calloc(1, sizeof *session->state);
+    if (!session->state)
+        return TENUTO_ERROR_MEMORY;
+    session->state->reads_plain = session->state->can_write = true;
+    session->state->plain_until_us = INT64_MIN;
+    session->state->random_ssrc = random_ssrc;
+    return TENUTO_OK;
 }
 
-static void wipe_key(crypto_session *session)
-{
-    volatile uint8_t *key = session->inbound_key;
-    for (size_t i = 0; i < sizeof session->inbound_key; i++)
-        key[i] = 0;
-}
-
-void tn_crypto_close(crypto_session *session)
-{
-    if (session->inbound)
-        srtp_dealloc(session->inbound);
-    if (session->outbound)
-        srtp_dealloc(session->outbound);
-    session->inbound = session->outbound = NULL;
-    wipe_key(session);
-}
-
-static void remove_stream(crypto_session *session, uint32_t ssrc)
-{
-    uint32_t network_order = 0;
-    write_u32((uint8_t *)&network_order, ssrc);
-    srtp_remove_stream(session->inbound, network_order);
-}
-
-static size_t find_source(const crypto_session *session, uint32_t ssrc)
+static size_t find_key(const crypto_state *self, const key_material *material)
 {
     size_t index = 0;
-    while (index < session->source_count && session->sources[index] != ssrc)
+    while (index < self->reading_count &&
+           memcmp(&self->reading[index].key.material, material, sizeof *material) != 0)
         index++;
     return index;
 }
 
-static void remember_source(crypto_session *session, uint32_t ssrc)
+/* `index` is where the key is already, and then it keeps its replay window; or else the count. */
+static void make_newest(crypto_state *self, size_t index, const srtp_key *fresh)
 {
-    size_t index = find_source(session, ssrc);
+    srtp_key key = index < self->reading_count ? self->reading[index].key : *fresh;
+    if (index == KEPT_KEYS)
+        tn_key_close(&self->reading[--index].key);
+    else if (index == self->reading_count)
+        self->reading_count++;
+    memmove(self->reading + 1, self->reading, index * sizeof *self->reading);
+    self->reading[0] = (reading_key){key, NEVER};
+}
+
+static tenuto_status change_keys(crypto_state *self, const tenuto_keys *keys, crypto_party party)
+{
+    key_material read = tn_key_material(keys, !party.is_receiver);
+    key_material written = tn_key_material(keys, party.is_receiver);
+    size_t index = find_key(self, &read);
+    srtp_key fresh = {0};
+    if ((index == self->reading_count && !tn_key_set(&fresh, &read, false)) ||
+        !tn_key_set(&self->writing, &written, true)) {
+        tn_key_close(&fresh);
+        return TENUTO_ERROR_LIBRARY;
+    }
+    if (keys->suite) {
+        make_newest(self, index, &fresh);
+        party.ssrc = party.ssrc == DEFAULT_SENDER_SSRC ? self->random_ssrc : party.ssrc;
+        tn_signers_add(&self->signer, party, &written);
+    }
+    if (self->reads_plain)
+        self->plain_until_us = party.has_heard_plain ? NEVER : INT64_MIN;
+    self->reads_plain = !keys->suite;
+    self->can_write = true;
+    return TENUTO_OK;
+}
+
+tenuto_status tn_crypto_set_keys(crypto_session *session, const tenuto_keys *keys,
+                                 crypto_party party)
+{
+    if (keys && !keys->suite && !session->state)
+        return TENUTO_OK;
+    tenuto_status status = ensure_state(session);
+    if (status != TENUTO_OK)
+        return status;
+    if (keys)
+        return change_keys(session->state, keys, party);
+    session->state->reads_plain = session->state->can_write = false;
+    return TENUTO_OK;
+}
+
+void tn_crypto_close(crypto_session *session)
+{
+    crypto_state *self = session->state;
+    if (!self)
+        return;
+    tn_signers_remove(&self->signer);
+    for (size_t i = 0; i < self->reading_count; i++)
+        tn_key_close(&self->reading[i].key);
+    tn_key_close(&self->writing);
+    free(self->room);
+    free(self);
+    session->state = NULL;
+}
+
+tenuto_status tn_crypto_set_rollover(crypto_session *session, uint32_t ssrc, uint32_t rollover)
+{
+    tenuto_status status = ensure_state(session);
+    if (status != TENUTO_OK)
+        return status;
+    crypto_state *self = session->state;
+    size_t index = 0;
+    while (index < self->told_count && self->told[index].ssrc != ssrc)
+        index++;
     if (index == CRYPTO_MAX_SOURCES)
-        remove_stream(session, session->sources[--index]);
-    else if (index == session->source_count)
-        session->source_count++;
-    memmove(session->sources + 1, session->sources, index * sizeof ssrc);
-    session->sources[0] = ssrc;
+        index--;
+    else if (index == self->told_count)
+        self->told_count++;
+    memmove(self->told + 1, self->told, index * sizeof *self->told);
+    self->told[0] = (told_rollover){ssrc, rollover};
+    return TENUTO_OK;
 }
 
-/* The counter can be set only on a stream that exists, so one is made on trial. */
-static srtp_err_status_t unprotect_with_rollover(crypto_session *session, uint32_t ssrc,
-                                                 uint8_t *packet, int *size)
+static bool has_followed(const crypto_state *self, uint32_t ssrc, uint32_t *rollover)
 {
-    bool is_new = find_source(session, ssrc) == session->source_count;
-    if (is_new) {
-        srtp_policy_t policy =
-            make_policy(session->suite, session->inbound_key, (srtp_ssrc_t){ssrc_specific, ssrc});
-        srtp_add_stream(session->inbound, &policy);
-    }
-    srtp_set_stream_roc(session->inbound, ssrc, session->rollover);
-    srtp_err_status_t status = srtp_unprotect(session->inbound, packet, size);
-    if (status == srtp_err_status_ok) {
-        session->rollover = 0;
-        wipe_key(session);
-    } else if (is_new) {
-        remove_stream(session, ssrc);
-    }
-    return status;
+    for (size_t i = 0; i < self->reading_count; i++)
+        if (tn_key_rollover(&self->reading[i].key, ssrc, rollover))
+            return true;
+    return false;
 }
 
-crypto_result tn_crypto_unprotect(crypto_session *session, uint8_t *packet, size_t *size,
-                                  bool is_rtcp)
+uint32_t tn_crypto_rollover(const crypto_session *session, uint32_t ssrc)
 {
-    if (*size < RTP_HEADER_BYTES)
-        return CRYPTO_FORGED;
-    uint32_t ssrc = read_u32(packet + (is_rtcp ? 4 : 8));
-    int length = (int)*size;
-    srtp_err_status_t status = srtp_err_status_ok;
-    if (is_rtcp)
-        status = srtp_unprotect_rtcp(session->inbound, packet, &length);
-    else if (session->rollover > 0)
-        status = unprotect_with_rollover(session, ssrc, packet, &length);
-    else
-        status = srtp_unprotect(session->inbound, packet, &length);
+    const crypto_state *self = session->state;
+    uint32_t rollover = 0;
+    if (self && has_followed(self, ssrc, &rollover))
+        return rollover;
+    for (size_t i = 0; self && i < self->told_count; i++)
+        if (self->told[i].ssrc == ssrc)
+            return self->told[i].rollover;
+    return session->usual_rollover;
+}
 
-    if (status == srtp_err_status_replay_fail || status == srtp_err_status_replay_old)
-        return CRYPTO_REPLAYED;
-    if (status != srtp_err_status_ok)
-        return CRYPTO_FORGED;
-    remember_source(session, ssrc);
-    *size = (size_t)length;
+uint32_t tn_crypto_ssrc(crypto_session *session, uint32_t wanted, uint32_t peer)
+{
+    const crypto_state *self = session->state;
+    if (!self || !self->writing.material.suite)
+        return wanted;
+    bool is_shared = wanted == DEFAULT_RECEIVER_SSRC || wanted == peer || self->signer.must_yield;
+    return wanted == DEFAULT_SENDER_SSRC || (self->signer.is_receiver && is_shared)
+               ? self->random_ssrc
+               : wanted;
+}
+
+/* Under a new key, some senders count their wraps on (RFC 3711) and some start again. */
+static crypto_result try_key(crypto_session *session, srtp_key *key, byte_span *packet,
+                             bool is_rtcp)
+{
+    crypto_state *self = session->state;
+    uint32_t ssrc = read_u32(packet->data + 8);
+    uint32_t known = 0;
+    if (is_rtcp || tn_key_rollover(key, ssrc, &known))
+        return tn_key_unprotect(key, packet, is_rtcp, 0, self->room);
+    uint32_t expected = tn_crypto_rollover(session, ssrc);
+    crypto_result result = tn_key_unprotect(key, packet, false, expected, self->room);
+    if (result != CRYPTO_OK && expected > 0)
+        result = tn_key_unprotect(key, packet, false, 0, self->room);
+    if (result != CRYPTO_OK && has_followed(self, ssrc, &known))
+        result = tn_key_unprotect(key, packet, false, known + 1, self->room);
+    return result;
+}
+
+/* The keys from `first` on have been overtaken. Those with an MKI may be used in any order. */
+static void age_keys(crypto_state *self, size_t first, bool newer_has_mki, int64_t now_us)
+{
+    for (size_t i = first; i < self->reading_count; i++) {
+        reading_key *old = &self->reading[i];
+        if (old->expiry_us == NEVER && !(newer_has_mki && old->key.material.mki_bytes))
+            old->expiry_us = now_us + OLD_KEY_LIFE_US;
+    }
+}
+
+static void drop_expired_keys(crypto_state *self, int64_t now_us)
+{
+    for (size_t i = self->reading_count; i-- > 0;) {
+        if (now_us < self->reading[i].expiry_us)
+            continue;
+        tn_key_close(&self->reading[i].key);
+        memmove(self->reading + i, self->reading + i + 1,
+                (--self->reading_count - i) * sizeof *self->reading);
+        self->reading[self->reading_count] = (reading_key){0};
+    }
+}
+
+static bool make_room(crypto_state *self, size_t bytes)
+{
+    enum { USUAL_BYTES = 2048 };
+    if (bytes <= self->room_bytes)
+        return true;
+    free(self->room);
+    self->room = malloc(bytes + USUAL_BYTES);
+    self->room_bytes = self->room ? bytes + USUAL_BYTES : 0;
+    return self->room != NULL;
+}
+
+static crypto_result try_keys(crypto_session *session, byte_span *packet, bool is_rtcp,
+                              int64_t now_us)
+{
+    crypto_state *self = session->state;
+    crypto_result worst = CRYPTO_FORGED;
+    if (self->reading_count == 0 || packet->size < RTP_HEADER_BYTES ||
+        !make_room(self, packet->size))
+        return worst;
+    for (size_t i = 0; i < self->reading_count; i++) {
+        srtp_key *key = &self->reading[i].key;
+        crypto_result result = try_key(session, key, packet, is_rtcp);
+        if (result == CRYPTO_OK) {
+            age_keys(self, i + 1, key->material.mki_bytes > 0, now_us);
+            if (i == 0)
+                self->plain_until_us = INT64_MIN;
+            return result;
+        }
+        worst = result == CRYPTO_REPLAYED ? result : worst;
+    }
+    return worst;
+}
+
+crypto_result tn_crypto_unprotect(crypto_session *session, byte_span *packet, bool is_rtcp,
+                                  int64_t now_us)
+{
+    crypto_state *self = session->state;
+    if (!self)
+        return CRYPTO_OK;
+    drop_expired_keys(self, now_us);
+    if (self->plain_until_us == NEVER)
+        self->plain_until_us = now_us + PLAIN_LIFE_US;
+    crypto_result result = try_keys(session, packet, is_rtcp, now_us);
+    if (result == CRYPTO_OK || !(self->reads_plain || now_us < self->plain_until_us))
+        return result;
+    /* libsrtp looks at the numbers before the tag, so a plain stream that starts from new ones can
+     * pass for a replay. A true replay has numbers that the receiver has seen, and drops. */
+    if (self->reads_plain)
+        age_keys(self, 0, false, now_us);
     return CRYPTO_OK;
 }
 
 size_t tn_crypto_protect(crypto_session *session, uint8_t *packet, size_t size, bool is_rtcp)
 {
-    if (!crypto_is_active(session))
-        return size;
-    int length = (int)size;
-    srtp_err_status_t status = is_rtcp ? srtp_protect_rtcp(session->outbound, packet, &length)
-                                       : srtp_protect(session->outbound, packet, &length);
-    return status == srtp_err_status_ok ? (size_t)length : 0;
+    crypto_state *self = session->state;
+    if (self && !self->can_write)
+        return 0;
+    return self && self->writing.material.suite
+               ? tn_key_protect(&self->writing, packet, size, is_rtcp)
+               : size;
 }

@@ -4,22 +4,31 @@
 
 #include "rtp/rtp.h"
 
-enum { DTMF_REMEMBERED = 8 };
+enum { DTMF_REMEMBERED = 8, DTMF_MAX_EVENTS = DTMF_REMEMBERED };
 
+/* A long press has segments, each with a timestamp of its own. */
 typedef struct {
     uint32_t ssrc;
-    uint32_t timestamp;
-    uint32_t duration;
-    char digit;
+    uint32_t first_timestamp;
+    uint32_t timestamp; /* These four are of its newest packet. */
+    uint16_t duration;
+    uint16_t sequence;
+    bool marker;
     bool has_ended;
+    char digit;
 } dtmf_press;
 
+/* Starts as zeros. */
 typedef struct {
-    dtmf_press presses[DTMF_REMEMBERED];
-    size_t next;
+    dtmf_press presses[DTMF_REMEMBERED]; /* Newest first. */
 } dtmf_tracker;
 
-/* The digit, if this is the first sight of a press, by whichever of its packets. Otherwise 0. */
-char tn_dtmf_read(dtmf_tracker *self, const rtp_packet *packet);
+/* Writes the digit of each press that this is the first sight of, by whichever of its packets, and
+ * returns how many. `is_redundant` says that RED brought it, under a later packet's number. */
+size_t tn_dtmf_read(dtmf_tracker *self, const rtp_packet *packet, bool is_redundant,
+                    char digits[DTMF_MAX_EVENTS]);
+
+/* Moves what `self` knows of one SSRC to `heir`. */
+void tn_dtmf_hand_over(dtmf_tracker *self, uint32_t ssrc, dtmf_tracker *heir);
 
 #endif

@@ -2,14 +2,16 @@
 
 /* Some senders round their timestamps, so a step this near the packet's length is exact. */
 #define ROUNDING MS(1)
-/* How much faster than any recent packet one may honestly be. */
-#define EARLINESS MS(10)
 /* Arrival shows a pause only if it is longer than jitter could fake. */
 #define CLEAR_PAUSE MS(100)
 #define TRANSIT_SPAN MS(2000)
-/* The longest pause within a reordering, or from a sender that is faster than real time. */
+/* The longest pause within a reordering. */
 #define LONGEST_UNTIMED_PAUSE MS(10000)
 #define LONGEST_PACKET MS(120)
+/* How far a wall clock's timestamp may be ahead of its place, and behind it. */
+#define MOST_LEAD MS(12)
+#define MOST_LAG MS(250)
+#define STRAYING_MEMORY MS(10000)
 
 static ticks by_timestamp(const timeline_packet *anchor, const timeline_packet *packet)
 {
@@ -46,13 +48,42 @@ static bool is_newer(const rtp_timeline *self, const timeline_packet *packet)
 /* Packets that were lost took time to send. A gap that took none is a jump in both numbers. */
 static bool skips_without_waiting(const rtp_timeline *self, const timeline_packet *packet)
 {
-    ticks believable = max_i64(newest_end(self), by_arrival(self, packet)) + 2 * CLEAR_PAUSE;
-    return !self->trusts_early_packets && by_sequence(self, packet) > believable;
+    ticks allowance = max_i64(2 * CLEAR_PAUSE, self->earliness);
+    return by_sequence(self, packet) >
+           max_i64(newest_end(self), by_arrival(self, packet)) + allowance;
+}
+
+static ticks as_stamped(const rtp_timeline *self, const timeline_packet *packet)
+{
+    return by_timestamp(&self->newest, packet) + self->lead;
+}
+
+static ticks if_unbroken(const rtp_timeline *self, const timeline_packet *packet)
+{
+    return by_sequence(self, packet) - packet->without_audio * self->newest.duration;
+}
+
+static bool is_next(const rtp_timeline *self, const timeline_packet *packet)
+{
+    return sequence_step(packet->sequence, self->newest.sequence) == 1 + packet->without_audio;
+}
+
+/* Whether a newer packet is only as far from its place as a wall clock would put it. Across a loss
+ * that cannot be told from packets of another length, so it takes a stream known to stray. */
+static bool only_strays(const rtp_timeline *self, const timeline_packet *packet)
+{
+    ticks lead = as_stamped(self, packet) - if_unbroken(self, packet);
+    if (lead < -MOST_LAG)
+        return false;
+    if (self->straying_for > 0)
+        return lead <= MOST_LEAD && !skips_without_waiting(self, packet);
+    return is_next(self, packet) && distance(lead, 0) > ROUNDING &&
+           lead < min_i64(MOST_LEAD, max_i64(self->newest.duration * 3 / 4, MS(7.5)));
 }
 
 static bool believes_newer(const rtp_timeline *self, const timeline_packet *packet)
 {
-    ticks start = by_timestamp(&self->newest, packet);
+    ticks start = as_stamped(self, packet);
     ticks paced = by_sequence(self, packet);
     if (start < newest_end(self) - ROUNDING || skips_without_waiting(self, packet))
         return false;
@@ -62,9 +93,20 @@ static bool believes_newer(const rtp_timeline *self, const timeline_packet *pack
     if (self->bad_step != 0 &&
         step == (int64_t)self->bad_step * sequence_step(packet->sequence, self->newest.sequence))
         return false;
-    if (self->trusts_early_packets)
-        return start <= paced + LONGEST_UNTIMED_PAUSE;
-    return start <= max_i64(paced, by_arrival(self, packet) + EARLINESS);
+    return start <= max_i64(paced, by_arrival(self, packet) + self->earliness);
+}
+
+/* It follows on either from the packet before the last pause, or up to the newest. */
+static ticks place_older_by_sequence(const rtp_timeline *self, const timeline_packet *packet)
+{
+    const timeline_packet *before = &self->before_jump;
+    ticks paced = by_sequence(self, packet);
+    if (before->duration == 0 || sequence_step(self->after_jump.sequence, packet->sequence) <= 0)
+        return paced;
+    ticks old_start =
+        before->start + sequence_step(packet->sequence, before->sequence) * before->duration;
+    ticks stamped = as_stamped(self, packet);
+    return distance(old_start, stamped) < distance(paced, stamped) ? old_start : paced;
 }
 
 /* Of the timestamps on the two sides of the last jump, the nearer is this packet's side. */
@@ -73,6 +115,8 @@ static ticks place_older(const rtp_timeline *self, const timeline_packet *packet
     ticks paced = by_sequence(self, packet);
     if (self->steps_by_sequence)
         return paced;
+    if (self->straying_for > 0)
+        return place_older_by_sequence(self, packet);
     ticks start = by_timestamp(&self->newest, packet);
     int behind_jump = sequence_step(self->after_jump.sequence, packet->sequence);
     if (self->before_jump.duration == 0 || behind_jump <= 0)
@@ -83,11 +127,11 @@ static ticks place_older(const rtp_timeline *self, const timeline_packet *packet
 
 bool tn_timeline_is_plausible(const rtp_timeline *self, const timeline_packet *packet)
 {
-    if (!self->has_packets || self->is_new_source)
+    if (!self->has_packets)
         return true;
     int step = sequence_step(packet->sequence, self->newest.sequence);
     if (step > 0)
-        return self->steps_by_sequence || believes_newer(self, packet);
+        return self->steps_by_sequence || only_strays(self, packet) || believes_newer(self, packet);
     ticks behind = self->newest.start - place_older(self, packet);
     return behind >= 0 && behind <= -step * LONGEST_PACKET + LONGEST_UNTIMED_PAUSE;
 }
@@ -115,19 +159,58 @@ static void track_transit(rtp_timeline *self, const timeline_packet *packet, boo
     self->least_transit[0] = min_i64(self->least_transit[0], transit);
 }
 
-static void start_source(rtp_timeline *self, timeline_packet *packet)
+rtp_timeline tn_timeline_after(const rtp_timeline *old, int64_t now_us)
 {
-    if (self->has_packets) {
-        packet->start = max_i64(newest_end(self), by_arrival(self, packet));
+    ticks transit = min_i64(old->least_transit[0], old->least_transit[1]);
+    return (rtp_timeline){.earliness = old->earliness,
+                          .has_epoch = true,
+                          .epoch_us = old->has_epoch ? old->epoch_us : now_us,
+                          .follows_audio = old->has_packets || old->follows_audio,
+                          .earliest = old->has_packets ? newest_end(old) : old->earliest,
+                          .least_transit = {transit, transit}};
+}
+
+static void place_first(rtp_timeline *self, timeline_packet *packet)
+{
+    if (self->follows_audio) {
+        packet->start = max_i64(self->earliest, by_arrival(self, packet));
     } else {
         packet->start = 0;
+        self->earliest = -LONGEST_UNTIMED_PAUSE;
         self->least_transit[0] = self->least_transit[1] = packet->arrival;
     }
     self->has_packets = true;
-    self->is_new_source = self->steps_by_sequence = false;
-    self->before_jump = (timeline_packet){0};
-    self->bad_step = 0;
     self->newest = *packet;
+}
+
+/* Returns whether the timestamp was in step all the same. */
+static bool place_stray(rtp_timeline *self, timeline_packet *packet)
+{
+    packet->start = if_unbroken(self, packet);
+    ticks lead = as_stamped(self, packet) - packet->start;
+    bool is_in_step = distance(lead, self->lead) <= ROUNDING;
+    self->straying_for = is_in_step ? self->straying_for - packet->duration : STRAYING_MEMORY;
+    /* A wall clock drifts from the audio's, so the lead leaks away. It leaks far faster from above,
+     * which keeps the furthest ahead of the timestamps near 0. */
+    self->lead = lead > 0 ? max_i64(lead - packet->duration / 100, 0)
+                          : min_i64(lead + packet->duration / 2000, 0);
+    if (self->straying_for <= 0)
+        self->lead = 0;
+    return is_in_step;
+}
+
+static void place_by_timestamp(rtp_timeline *self, timeline_packet *packet)
+{
+    packet->start = as_stamped(self, packet);
+    if (packet->start <= newest_end(self) + ROUNDING)
+        packet->start = newest_end(self);
+    if (self->straying_for > 0) {
+        self->before_jump = self->newest;
+        self->after_jump = *packet;
+    }
+    self->bad_step = 0;
+    self->steps_by_sequence = false;
+    self->lead = 0;
 }
 
 static void place_after_jump(rtp_timeline *self, timeline_packet *packet)
@@ -143,25 +226,25 @@ static void place_after_jump(rtp_timeline *self, timeline_packet *packet)
     packet->start = goes_by_arrival ? max_i64(arrived, newest_end(self)) : paced;
     self->before_jump = self->newest;
     self->after_jump = *packet;
+    self->lead = 0;
 }
 
 bool tn_timeline_place(rtp_timeline *self, timeline_packet *packet)
 {
-    if (!self->has_packets || self->is_new_source) {
-        start_source(self, packet);
+    if (!self->has_packets) {
+        place_first(self, packet);
         return true;
     }
     if (!is_newer(self, packet)) {
         packet->start = place_older(self, packet);
         return true;
     }
-    bool believed = believes_newer(self, packet);
-    if (believed) {
-        packet->start = by_timestamp(&self->newest, packet);
-        if (packet->start <= newest_end(self) + ROUNDING)
-            packet->start = newest_end(self);
-        self->bad_step = 0;
-        self->steps_by_sequence = false;
+    bool believed = false;
+    if (only_strays(self, packet)) {
+        believed = place_stray(self, packet);
+    } else if (believes_newer(self, packet)) {
+        believed = true;
+        place_by_timestamp(self, packet);
     } else {
         place_after_jump(self, packet);
     }

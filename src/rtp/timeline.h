@@ -2,7 +2,10 @@
  *
  * A timestamp is believed unless it would make a packet overlap the one before, or arrive sooner
  * than the network could carry it. Then the packet goes where its sequence number and arrival put
- * it. That one rule covers jumps either way, wrong clock rates, codec changes and new sources. */
+ * it. That one rule covers jumps either way, wrong clock rates, codec changes and new sources.
+ *
+ * Timestamps that come from a wall clock stray both ways. While they do, a packet follows on from
+ * the one before, and only a timestamp that is ahead of all the recent ones shows a pause. */
 #ifndef RTP_TIMELINE_H
 #define RTP_TIMELINE_H
 
@@ -14,15 +17,21 @@ typedef struct {
     uint16_t sequence;
     uint16_t clock_ticks;
     uint32_t timestamp;
+    int without_audio; /* Packets since the newest that are known to have had none. */
     ticks duration;
     ticks arrival;
     ticks start;
 } timeline_packet;
 
+/* One source's. The first is all zeros but for `earliness`. */
 typedef struct {
+    ticks earliness; /* How much faster than any recent packet one may honestly be. */
+    bool has_epoch;
+    int64_t epoch_us; /* The first arrival of the call, which keeps times in ticks small. */
+    bool follows_audio;
+    ticks earliest; /* Where an earlier source's audio ended. */
+
     bool has_packets;
-    bool is_new_source;
-    bool trusts_early_packets; /* For senders faster than real time. */
     timeline_packet newest;
     timeline_packet before_jump; /* For packets that a jump overtook. */
     timeline_packet after_jump;
@@ -30,7 +39,17 @@ typedef struct {
     bool steps_by_sequence; /* It came twice running: the clock rate is wrong. */
     ticks least_transit[2]; /* Over this span of audio and the one before. */
     ticks span_so_far;
+    ticks straying_for; /* Until timestamps are taken to be exact again. */
+    ticks lead;         /* Meanwhile, how far the newest is ahead of its place. */
 } rtp_timeline;
+
+/* The timeline of a source that takes over at `now_us`. */
+rtp_timeline tn_timeline_after(const rtp_timeline *old, int64_t now_us);
+
+static inline ticks timeline_time(const rtp_timeline *self, int64_t time_us)
+{
+    return ticks_from_us(time_us - self->epoch_us);
+}
 
 /* Whether `packet`, given its sequence number, has a timestamp that belongs to this stream. Its
  * duration need not be known. */

@@ -1,16 +1,19 @@
 #include "sender/sender.h"
 
-#include "codec/opus_packet.h"
 #include "repair/red.h"
+#include "rtp/keys.h"
 #include "util/sized.h"
 
-static bool rate_suits_codec(const tenuto_sender_config *config)
+static bool rate_suits_codec(const codec_spec *codec, const tenuto_sender_config *config)
 {
-    if (config->codec == TENUTO_CODEC_OPUS)
-        return opus_has_rate(config->sample_rate_hz);
-    if (config->codec == TENUTO_CODEC_L16)
-        return rate_fits_ticks(config->sample_rate_hz);
-    return config->sample_rate_hz == (config->codec == TENUTO_CODEC_G722 ? 16000 : 8000);
+    if (codec->decoder.rate_for)
+        return codec->decoder.rate_for(config->sample_rate_hz) == config->sample_rate_hz;
+    if (!rate_fits_ticks(config->sample_rate_hz))
+        return false;
+    /* A static type stands for the codec's usual rate. */
+    uint32_t stated_hz =
+        tn_codec_is_static_on(codec, config->payload_type) ? 0 : config->sample_rate_hz;
+    return tn_format_of(codec, stated_hz, 0).rate_hz == config->sample_rate_hz;
 }
 
 static bool types_are_usable(const tenuto_sender_config *config)
@@ -30,22 +33,17 @@ static bool types_are_usable(const tenuto_sender_config *config)
     return true;
 }
 
-static verdict check_fields(const tenuto_sender_config *config)
+static verdict check_fields(const codec_spec *codec, const tenuto_sender_config *config)
 {
-    bool is_opus = config->codec == TENUTO_CODEC_OPUS;
-    uint32_t max_channels = is_opus || config->codec == TENUTO_CODEC_L16 ? 2 : 1;
+    bool is_static = tn_codec_is_static_on(codec, config->payload_type);
     const config_rule rules[] = {
-        {outside((uint32_t)config->codec, TENUTO_CODEC_OPUS, TENUTO_CODEC_L16),
-         "codec must be Opus, PCMU, PCMA, G.722 or L16"},
-        {!rate_suits_codec(config), "sample_rate_hz is not one that the codec takes"},
-        {outside(config->channels, 1, max_channels), "channels must be 1, or 2 for Opus and L16"},
+        {!rate_suits_codec(codec, config),
+         "sample_rate_hz is not one that the codec takes on this payload type"},
+        {outside(config->channels, 1, is_static ? 1 : codec->max_channels),
+         "channels must be 1, or 2 for a codec and payload type that can be stereo"},
         {outside(config->packet_us, 2500, 120000), "packet_us must be 2500 to 120000"},
-        {is_opus && !opus_has_length(config->packet_us),
-         "packet_us for Opus must be 2.5, 5, 10 or a multiple of 20 ms"},
-        {is_opus && outside(config->bitrate_bps, 6000, 510000),
-         "bitrate_bps must be 6000 to 510000"},
         {config->opus_fec_percent > 100, "opus_fec_percent must be at most 100"},
-        {!is_opus && (config->dtx || config->opus_fec_percent),
+        {!codec->decoder.recover && (config->dtx || config->opus_fec_percent),
          "dtx and opus_fec_percent need Opus"},
         {config->red_depth > RED_MAX_DEPTH, "red_depth must be at most 32"},
         {config->rs_media_packets > RS_MAX_MEDIA, "rs_media_packets must be at most 48"},
@@ -62,14 +60,19 @@ verdict tn_sender_resolve_config(const tenuto_sender_config *given, tenuto_sende
     if (!copy_sized(config, given))
         return (verdict){TENUTO_ERROR_ARGUMENT,
                          "the config must start from TENUTO_SENDER_CONFIG_INIT"};
-    verdict result = check_fields(config);
+    const codec_spec *codec = tn_codec_find(config->codec);
+    if (!codec || codec->role != ROLE_AUDIO)
+        return (verdict){TENUTO_ERROR_ARGUMENT, "codec must be one of the library's audio codecs"};
+    verdict result = check_fields(codec, config);
+    const char *problem = codec->encoder.problem ? codec->encoder.problem(config) : NULL;
     if (!result.problem)
-        result = check_built(config->codec);
+        result =
+            problem ? (verdict){TENUTO_ERROR_ARGUMENT, problem} : tn_codec_check_built(codec->id);
     if (!result.problem && config->rs_media_packets)
-        result = check_built(TENUTO_CODEC_REED_SOLOMON);
+        result = tn_codec_check_built(TENUTO_CODEC_REED_SOLOMON);
     return result.problem
                ? result
-               : check_srtp(config->srtp_suite, config->srtp_key, config->srtp_key_bytes);
+               : tn_keys_check_config(config->srtp_suite, config->srtp_key, config->srtp_key_bytes);
 }
 
 const char *tenuto_sender_config_problem(const tenuto_sender_config *config)

@@ -1,8 +1,5 @@
 #include "sender/sender.h"
 
-#include <stdalign.h>
-#include <string.h>
-
 enum { MAX_FEEDBACK_BYTES = 1500 };
 
 static void take_reception(tenuto_sender *self, const rtcp_reception *reception, int64_t now_us)
@@ -40,15 +37,12 @@ tenuto_status tenuto_sender_feedback(tenuto_sender *sender, const void *rtcp, si
     datagram_kind kind = tn_datagram_kind((byte_span){rtcp, size});
     if (kind != DATAGRAM_RTCP || size > MAX_FEEDBACK_BYTES)
         return kind == DATAGRAM_OTHER_PROTOCOL ? TENUTO_NOT_RTP : TENUTO_DROPPED;
-    alignas(uint32_t) uint8_t plain[MAX_FEEDBACK_BYTES];
-    memcpy(plain, rtcp, size);
-    if (crypto_is_active(&sender->crypto) &&
-        tn_crypto_unprotect(&sender->crypto, plain, &size, true) != CRYPTO_OK)
-        return TENUTO_DROPPED;
+    byte_span plain = {rtcp, size};
     rtcp_message message;
-    if (!tn_rtcp_parse((byte_span){plain, size}, sender->config.ssrc, sender->receiver_ssrc,
-                       &message))
+    if (tn_crypto_unprotect(&sender->crypto, &plain, true, now_us) != CRYPTO_OK ||
+        !tn_rtcp_parse(plain, sender->config.ssrc, sender->receiver_ssrc, &message))
         return TENUTO_DROPPED;
+    sender->has_had_feedback = true;
     take_message(sender, &message, now_us);
     return TENUTO_OK;
 }

@@ -2,6 +2,7 @@
 
 #include "codec/opus_packet.h"
 #include "repair/red.h"
+#include "rtp/keys.h"
 #include "util/sized.h"
 
 #include <stdlib.h>
@@ -15,10 +16,34 @@ static size_t outgoing_bytes(const tenuto_sender *self)
            CRYPTO_TRAILER_BYTES;
 }
 
+static payload_format format_of(const tenuto_sender_config *config)
+{
+    return tn_format_of(tn_codec_find(config->codec), config->sample_rate_hz, config->channels);
+}
+
+static bool start_encoder(codec_encoder *encoder, bump_arena *arena,
+                          const tenuto_sender_config *config)
+{
+    payload_format format = format_of(config);
+    const encoder_functions *functions = &format.spec->encoder;
+    /* A packet is a whole number of units of the RTP clock. */
+    size_t clocks = (size_t)(ticks_from_us(config->packet_us) / format.clock_ticks);
+    *encoder = (codec_encoder){.spec = format.spec,
+                               .channels = config->channels,
+                               .frames = (size_t)((ticks)clocks * format.clock_ticks *
+                                                  config->sample_rate_hz / TICKS_PER_SECOND),
+                               .max_bytes = functions->max_bytes
+                                                ? functions->max_bytes(config)
+                                                : clocks * payload_bytes_per_clock(&format)};
+    if (functions->state_bytes)
+        encoder->state = tn_arena_take(arena, functions->state_bytes(config));
+    return !encoder->state || functions->open(encoder->state, config);
+}
+
 /* Runs twice, as the receiver's does: to measure, and then for real. */
 static bool lay_out(tenuto_sender *self, bump_arena *arena, const tenuto_sender_config *config)
 {
-    bool has_encoder = tn_encoder_init(&self->encoder, arena, config);
+    bool has_encoder = start_encoder(&self->encoder, arena, config);
     size_t max_payload = self->encoder.max_bytes;
     size_t max_copy = RED_BLOCK_HEADER_BYTES + min_size(max_payload, RED_MAX_BLOCK_BYTES);
     self->max_media_bytes = RTP_HEADER_BYTES + 1 + max_payload + config->red_depth * max_copy;
@@ -31,6 +56,33 @@ static bool lay_out(tenuto_sender *self, bump_arena *arena, const tenuto_sender_
     return has_encoder;
 }
 
+/* What was kept under the old SSRC may yet be sent, so it takes the new one too. */
+static void change_ssrc(tenuto_sender *self, uint32_t ssrc)
+{
+    self->config.ssrc = self->stats.ssrc = self->next.ssrc = self->repair.ssrc = ssrc;
+    for (history_entry *packet = self->packets.oldest; packet; packet = packet->newer)
+        write_u32(packet->bytes + 8, ssrc);
+}
+
+static tenuto_status use_keys(tenuto_sender *self, const tenuto_keys *keys)
+{
+    crypto_party party = {.ssrc = self->config.ssrc, .has_heard_plain = self->has_had_feedback};
+    tenuto_status status = tn_crypto_set_keys(&self->crypto, keys, party);
+    if (status != TENUTO_OK)
+        return status;
+    party.ssrc = tn_crypto_ssrc(&self->crypto, party.ssrc, 0);
+    if (party.ssrc != self->config.ssrc)
+        change_ssrc(self, party.ssrc);
+    return TENUTO_OK;
+}
+
+tenuto_status tenuto_sender_set_keys(tenuto_sender *sender, const tenuto_keys *keys)
+{
+    tenuto_keys resolved;
+    tenuto_status status = sender ? tn_keys_resolve(keys, &resolved).status : TENUTO_ERROR_ARGUMENT;
+    return status == TENUTO_OK ? use_keys(sender, &resolved) : status;
+}
+
 static tenuto_status start(tenuto_sender *self, const tenuto_sender_config *config)
 {
     if (!lay_out(self, &self->arena, config))
@@ -38,8 +90,7 @@ static tenuto_status start(tenuto_sender *self, const tenuto_sender_config *conf
     self->config = *config;
     self->config.srtp_key = self->config.srtp_feedback_key = NULL;
     self->stats = (tenuto_send_stats){.size = sizeof self->stats, .ssrc = config->ssrc};
-    tenuto_payload payload = {.codec = config->codec, .clock_rate_hz = config->sample_rate_hz};
-    self->clock_rate_hz = TICKS_PER_SECOND / tn_payload_format(&payload).clock_ticks;
+    self->clock_rate_hz = TICKS_PER_SECOND / format_of(config).clock_ticks;
     self->timestamp_step =
         (uint32_t)(self->encoder.frames * self->clock_rate_hz / config->sample_rate_hz);
     self->repair_sequence = self->rtx_sequence = (uint16_t)config->first_sequence;
@@ -49,9 +100,8 @@ static tenuto_status start(tenuto_sender *self, const tenuto_sender_config *conf
         .sequence = (uint16_t)config->first_sequence,
         .type = (uint8_t)(config->red_depth ? config->red_payload_type : config->payload_type),
         .marker = true};
-    const uint8_t *feedback_key =
-        config->srtp_feedback_key ? config->srtp_feedback_key : config->srtp_key;
-    return tn_crypto_open(&self->crypto, config->srtp_suite, feedback_key, config->srtp_key, 0);
+    tenuto_keys keys = keys_of(config->srtp_suite, config->srtp_key, config->srtp_feedback_key);
+    return use_keys(self, &keys);
 }
 
 tenuto_status tenuto_sender_create(const tenuto_sender_config *config, tenuto_sender **sender)
@@ -137,7 +187,7 @@ tenuto_status tenuto_sender_write(tenuto_sender *sender, const float *samples, s
         return TENUTO_ERROR_ARGUMENT;
     if (sender->has_unread_media || sender->block_is_closed)
         return TENUTO_FULL;
-    size_t size = tn_encoder_encode(&sender->encoder, samples, sender->outgoing);
+    size_t size = sender->encoder.spec->encoder.encode(&sender->encoder, samples, sender->outgoing);
     if (size == 0)
         return TENUTO_ERROR_LIBRARY;
     /* As browsers do, send the first frame of a silence, which announces it, and no more. */

@@ -3,7 +3,7 @@
 #ifndef SENDER_SENDER_H
 #define SENDER_SENDER_H
 
-#include "codec/encoder.h"
+#include "codec/payload.h"
 #include "repair/history.h"
 #include "repair/reed_solomon.h"
 #include "rtp/crypto.h"
@@ -16,7 +16,7 @@ struct tenuto_sender {
     tenuto_send_stats stats;
     bump_arena arena;
     crypto_session crypto;
-    audio_encoder encoder;
+    codec_encoder encoder;
     size_t max_media_bytes;
     uint8_t *outgoing; /* Aligned for libsrtp. */
 
@@ -39,6 +39,7 @@ struct tenuto_sender {
     size_t resend_credit;
 
     bool has_reported;
+    bool has_had_feedback;
     int64_t next_report_us;
     uint32_t receiver_ssrc;
     rtcp_kept_time receiver_time;

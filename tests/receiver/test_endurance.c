@@ -84,8 +84,8 @@ START_TEST(a_flood_costs_bounded_work_and_is_recovered_from)
 
 static const size_t PAYLOAD_BYTES[] = {20, 160, 300, 1200};
 
-/* Packets of each class's size arrive with no pull, until they have used every slot that fits. */
-START_TEST(each_size_class_can_run_out_and_comes_back)
+/* Packets arrive with no pull, until they have used every slot. */
+START_TEST(the_pool_fills_with_frames_of_any_size_and_comes_back)
 {
     tenuto_receiver *receiver = receiver_of(&(tenuto_config)TENUTO_CONFIG_INIT);
     uint8_t frame[1200] = {0xF8};
@@ -95,8 +95,8 @@ START_TEST(each_size_class_can_run_out_and_comes_back)
         sent++;
     tenuto_stats stats = stats_of(receiver);
     ck_assert(stats.pool_exhaustions == 1 && stats.packets_discarded == 1 &&
-              stats.pool_slots_in_use == sent);
-    ck_assert_uint_gt(receiver->supply.classes.pools[_i].exhaustions, 0);
+              stats.pool_slots_in_use + slots_for(PAYLOAD_BYTES[_i]) > stats.pool_slots);
+    assert_between(sent, fmin(200, 30000.0 / (double)PAYLOAD_BYTES[_i]), 1000);
     for (int64_t pull = 0; pull < 500; pull++)
         tenuto_receiver_pull(receiver, (float[480]){0}, 480, pull * 10000);
     ck_assert_uint_eq(stats_of(receiver).pool_slots_in_use, 0);
@@ -105,31 +105,6 @@ START_TEST(each_size_class_can_run_out_and_comes_back)
                                                 PAYLOAD_BYTES[_i], SECONDS(5)),
                      TENUTO_OK);
     tenuto_receiver_destroy(receiver);
-}
-
-/* Nothing from outside can empty this pool, so the test takes its slots itself. */
-static bool borrow_frames(tenuto_receiver *receiver, int64_t now_us)
-{
-    static void *slots[2];
-    fixed_pool *pools = receiver->audio.renderer.frame_pool.pools;
-    for (size_t i = 0; i < 2; i++) {
-        if (now_us == SECONDS(1 + 0.5 * (double)i))
-            slots[i] = tn_pool_take(&pools[i]);
-        if (now_us == SECONDS(2))
-            tn_pool_release(&pools[i], slots[i]);
-    }
-    return true;
-}
-
-START_TEST(with_no_decoded_frame_to_be_had_audio_is_concealed)
-{
-    sound spoken;
-    scene call = scene_of_speech(6, &spoken);
-    call.before_pull = borrow_frames;
-    call.packets[60].arrival_us = LOST;
-    sound heard = scene_play(&call).heard;
-    assert_between(follow_speech(spoken, heard, 1.55, 1.9).missing_percent, 100, 100);
-    assert_between(follow_speech(spoken, heard, 2.1, 5.5).missing_percent, 0, 1);
 }
 
 START_TEST(a_full_event_queue_is_counted)
@@ -209,8 +184,8 @@ START_TEST(a_day_long_call_ends_as_it_began)
 
 RUN_TESTS(TIMES(invariants_hold_under_random_calls, 8), TIMES(packets_and_samples_add_up, 6),
           TIMES(a_flood_costs_bounded_work_and_is_recovered_from, 4),
-          EACH(each_size_class_can_run_out_and_comes_back, PAYLOAD_BYTES),
-          ONCE(with_no_decoded_frame_to_be_had_audio_is_concealed),
+          EACH(the_pool_fills_with_frames_of_any_size_and_comes_back, PAYLOAD_BYTES),
+
           ONCE(a_full_event_queue_is_counted),
           TIMES(clocks_200_ppm_apart_for_an_hour_need_no_concealment, 4),
           ONCE(a_day_long_call_ends_as_it_began))

@@ -53,7 +53,7 @@ static scene eventful_call(bool with_srtp)
     }
     scene_send_through(
         &call, (netsim_conditions){.loss_percent = 15, .jitter_ms = 10, .keeps_order = true}, 1);
-    scene_stall(&call, 14, 17);
+    scene_stall(&call, 14, 19);
     call.config.sample_rate_hz = 44100;
     call.config.channels = 2;
     call.config.payloads = PAYLOADS;

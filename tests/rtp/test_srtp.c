@@ -1,4 +1,5 @@
 #include "rtp/crypto.h"
+#include "rtp/keys.h"
 #include "support/scene.h"
 
 #include <string.h>
@@ -68,20 +69,27 @@ START_TEST(the_rollover_counter_lets_a_late_joiner_in)
     assert_between(fate.mean_delay_ms, 20, 60);
 }
 
+static crypto_session session_of(tenuto_srtp_suite suite, uint32_t rollover)
+{
+    crypto_session session = {.usual_rollover = rollover};
+    tenuto_keys keys = keys_of(suite, TEST_KEY, NULL);
+    ck_assert_int_eq(tn_crypto_set_keys(&session, &keys, (crypto_party){0}), TENUTO_OK);
+    return session;
+}
+
 START_TEST(a_set_rollover_counter_still_follows_the_next_wrap)
 {
-    crypto_session sender;
-    crypto_session joiner;
-    tn_crypto_open(&sender, TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, TEST_KEY, TEST_KEY, 0);
-    tn_crypto_open(&joiner, TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, TEST_KEY, TEST_KEY, 1);
+    crypto_session sender = session_of(TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, 0);
+    crypto_session joiner = session_of(TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, 1);
     for (uint32_t index = 0; index < 3 * 65536; index += 1000) {
         uint32_t words[16] = {0};
         tn_rtp_write_header((uint8_t *)words,
                             &(rtp_packet){.sequence = (uint16_t)index, .ssrc = 7});
         size_t size = tn_crypto_protect(&sender, (uint8_t *)words, 20, false);
         if (index > 65536)
-            ck_assert_int_eq(tn_crypto_unprotect(&joiner, (uint8_t *)words, &size, false),
-                             CRYPTO_OK);
+            ck_assert_int_eq(
+                tn_crypto_unprotect(&joiner, &(byte_span){(uint8_t *)words, size}, false, 0),
+                CRYPTO_OK);
     }
     tn_crypto_close(&sender);
     tn_crypto_close(&joiner);
@@ -89,16 +97,16 @@ START_TEST(a_set_rollover_counter_still_follows_the_next_wrap)
 
 START_TEST(state_is_kept_for_a_bounded_number_of_sources)
 {
-    crypto_session session;
-    tn_crypto_open(&session, TENUTO_SRTP_AEAD_AES_128_GCM, TEST_KEY, TEST_KEY, 0);
+    crypto_session session = session_of(TENUTO_SRTP_AEAD_AES_128_GCM, 0);
     for (uint32_t turn = 0; turn < 100 + 2; turn++) {
         /* At the end, the same packet again from a recent source and from a forgotten one. */
         uint32_t ssrc = turn < 100 ? turn : (101 - turn) * 90;
         uint32_t words[16] = {0};
         tn_rtp_write_header((uint8_t *)words, &(rtp_packet){.ssrc = ssrc});
         size_t size = tn_crypto_protect(&session, (uint8_t *)words, 20, false);
-        ck_assert_int_eq(tn_crypto_unprotect(&session, (uint8_t *)words, &size, false),
-                         turn == 100 ? CRYPTO_REPLAYED : CRYPTO_OK);
+        ck_assert_int_eq(
+            tn_crypto_unprotect(&session, &(byte_span){(uint8_t *)words, size}, false, 0),
+            turn == 100 ? CRYPTO_REPLAYED : CRYPTO_OK);
     }
     tn_crypto_close(&session);
 }

@@ -14,7 +14,8 @@ static const tenuto_payload PAYLOADS[] = {
     {.type = 6, .codec = TENUTO_CODEC_RED},
     {.type = 7, .codec = TENUTO_CODEC_RTX},
     {.type = 8, .codec = TENUTO_CODEC_REED_SOLOMON},
-    {.type = 9, .codec = TENUTO_CODEC_L16, .clock_rate_hz = 11025}};
+    {.type = 9, .codec = TENUTO_CODEC_L16, .clock_rate_hz = 11025},
+    {.type = 10, .codec = TENUTO_CODEC_L24, .clock_rate_hz = 48000, .channels = 2}};
 
 typedef struct {
     byte_span script;
@@ -66,7 +67,7 @@ static void disturb(actor *self, int kind, uint8_t amount)
     else if (kind == 1)
         self->header.timestamp += (uint32_t)(int8_t)amount << amount % 25;
     else if (kind == 2)
-        self->header.type = amount % 11;
+        self->header.type = amount % 12;
     else if (kind == 3)
         self->payload_bytes = amount % 2 ? amount / 2U : 4U * amount;
     else if (kind == 4)
@@ -105,8 +106,6 @@ static const char *pull(actor *self, size_t frames)
     for (size_t i = 0; i < frames * self->channels; i++)
         if (!(samples[i] >= -1 && samples[i] <= 1))
             return "a sample is unwritten, out of range or not finite";
-    if (self->receiver->audio.renderer.frame_pool.exhaustions > 0)
-        return "the frame pool ran out";
     return check_buffer(&self->receiver->audio.intake.buffer);
 }
 
@@ -117,13 +116,14 @@ static const char *check_the_end(actor *self)
     for (size_t i = 0; i < 8; i++)
         pull(self, 100);
     tn_supply_reclaim(&receiver->supply);
-    size_t out = 0;
-    for (size_t i = 0; i < MAX_SIZE_CLASSES; i++)
-        out += tn_pool_in_use(&receiver->supply.classes.pools[i]);
+    size_t out = tn_pool_in_use(&receiver->supply.pool);
+    size_t held = 0;
+    const source_gate *gate = &receiver->network.gate;
+    for (size_t i = 0; i < gate->held_count; i++)
+        held += gate->held[i].stored ? slots_for(gate->held[i].stored->size) : 0;
     tenuto_stats stats = TENUTO_STATS_INIT;
     tenuto_receiver_stats(receiver, &stats);
-    if (out != receiver->network.probation_count || stats.pool_slots_in_use != out ||
-        stats.buffered_ms != 0)
+    if (out != held || stats.pool_slots_in_use != out || stats.buffered_ms != 0)
         return "a slot did not return to its pool";
     if (stats.packets_received + stats.packets_not_rtp + stats.rtcp_packets_received >
             self->pushes ||

@@ -7,6 +7,9 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+/* Any but the default, for which SRTP draws a random one. */
+enum { OFFLINE_SSRC = 2 };
+
 /* Room for the events of a burst, and of the 10 s by which a slow disk may fall behind. */
 enum { TRACE_CAPACITY = 1 << 15, PIECE_FRAMES = 480 };
 
@@ -26,6 +29,7 @@ tenuto_config engine_receiver_config(const options *options, const call_plan *pl
     settings_receiver(options, plan->talkers[talker].stream, &config);
     config.trace_capacity = options->report ? TRACE_CAPACITY : 0;
     /* Only live feedback meets other people's, and an offline run must repeat exactly. */
+    config.local_ssrc = OFFLINE_SSRC;
     if (!options->file)
         system_random(&config.local_ssrc, sizeof config.local_ssrc);
     return config;

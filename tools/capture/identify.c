@@ -1,9 +1,8 @@
 #include "capture/identify.h"
 
 #include "rtp/crypto.h"
+#include "rtp/keys.h"
 #include "sdp/usual_payloads.h"
-
-#include <stdalign.h>
 
 enum { MAX_CANDIDATES = 8, KEY_TRIAL_PACKETS = 8 };
 
@@ -188,15 +187,13 @@ stream_identity identify_stream(const capture_survey *survey, const surveyed_str
 
 static bool authenticates(const srtp_secret *secret, uint32_t rollover, byte_span packet)
 {
-    static alignas(uint32_t) uint8_t copy[MAX_IP_BYTES];
-    crypto_session session;
-    memcpy(copy, packet.data, packet.size);
+    crypto_session session = {.usual_rollover = rollover};
+    tenuto_keys keys = keys_of(secret->suite, secret->key, NULL);
     bool is_genuine =
         secret->suite &&
-        tn_crypto_open(&session, secret->suite, secret->key, secret->key, rollover) == TENUTO_OK &&
-        tn_crypto_unprotect(&session, copy, &packet.size, false) == CRYPTO_OK;
-    if (secret->suite)
-        tn_crypto_close(&session);
+        tn_crypto_set_keys(&session, &keys, (crypto_party){.is_receiver = true}) == TENUTO_OK &&
+        tn_crypto_unprotect(&session, &packet, false, 0) == CRYPTO_OK;
+    tn_crypto_close(&session);
     return is_genuine;
 }
 

@@ -4,6 +4,7 @@
 #include "codec/decoder.h"
 #include "dsp/signal.h"
 #include "repair/red.h"
+#include "rtp/keys.h"
 #include "rtp/rtp.h"
 
 #include <stdlib.h>
@@ -12,16 +13,15 @@ void naive_receiver_init(naive_receiver *self, const stream_description *stream,
                          const tenuto_sender_config *sender)
 {
     *self = (naive_receiver){.sender = *sender};
-    tn_payload_table_init(&self->payloads, stream->payloads, stream->payload_count);
-    tn_crypto_open(&self->crypto, sender->srtp_suite, sender->srtp_key, sender->srtp_key, 0);
+    self->format = tn_payload_format(&stream->payloads[0]);
+    tenuto_keys keys = keys_of(sender->srtp_suite, sender->srtp_key, NULL);
+    tn_crypto_set_keys(&self->crypto, &keys, (crypto_party){.is_receiver = true});
 }
 
-static bool read_primary(naive_receiver *self, uint8_t *bytes, size_t size, rtp_packet *packet)
+static bool read_primary(naive_receiver *self, byte_span datagram, rtp_packet *packet)
 {
-    if (crypto_is_active(&self->crypto) &&
-        tn_crypto_unprotect(&self->crypto, bytes, &size, false) != CRYPTO_OK)
-        return false;
-    if (!tn_rtp_parse((byte_span){bytes, size}, packet) || packet->ssrc != self->sender.ssrc)
+    if (tn_crypto_unprotect(&self->crypto, &datagram, false, 0) != CRYPTO_OK ||
+        !tn_rtp_parse(datagram, packet) || packet->ssrc != self->sender.ssrc)
         return false;
     if (self->sender.red_depth == 0)
         return true;
@@ -36,17 +36,17 @@ void naive_receiver_push(naive_receiver *self, byte_span datagram, int64_t now_u
 {
     if (now_us > CLIP_MAX_SECONDS * INT64_C(1000000) || tn_datagram_kind(datagram) != DATAGRAM_RTP)
         return;
-    self->bytes = reserve(self->bytes, &self->byte_capacity, self->byte_count + datagram.size, 1);
-    uint8_t *copy = memcpy(self->bytes + self->byte_count, datagram.data, datagram.size);
     rtp_packet packet;
-    if (!read_primary(self, copy, datagram.size, &packet))
+    if (!read_primary(self, datagram, &packet))
         return;
-    self->byte_count += align_up(datagram.size, sizeof(uint32_t));
+    self->bytes = reserve(self->bytes, &self->byte_capacity, self->byte_count + datagram.size, 1);
+    memcpy(self->bytes + self->byte_count, packet.payload.data, packet.payload.size);
     self->packets = reserve(self->packets, &self->packet_capacity, self->packet_count + 1,
                             sizeof *self->packets);
     self->packets[self->packet_count++] =
-        (naive_packet){packet.timestamp - self->sender.first_timestamp, now_us,
-                       (size_t)(packet.payload.data - self->bytes), packet.payload.size};
+        (naive_packet){packet.timestamp - self->sender.first_timestamp, now_us, self->byte_count,
+                       packet.payload.size};
+    self->byte_count += packet.payload.size;
 }
 
 static int compare_packets(const void *left, const void *right)
@@ -59,13 +59,13 @@ static int compare_packets(const void *left, const void *right)
 
 static int64_t transit_us(const naive_receiver *self, const naive_packet *packet)
 {
-    return packet->arrival_us - ticks_to_us(packet->start * self->payloads.formats[0].clock_ticks);
+    return packet->arrival_us - ticks_to_us(packet->start * self->format.clock_ticks);
 }
 
 static void decode_packet(const naive_receiver *self, const naive_packet *packet,
                           audio_decoder *decoder, audio_clip *clip)
 {
-    const payload_format *format = &self->payloads.formats[0];
+    const payload_format *format = &self->format;
     coded_frame frames[MAX_FRAMES_PER_PAYLOAD];
     byte_span payload = {self->bytes + packet->offset, packet->size};
     size_t count = tn_payload_split(format, payload, frames);
@@ -74,21 +74,23 @@ static void decode_packet(const naive_receiver *self, const naive_packet *packet
         duration += frames[i].duration;
     static float samples[120 * MAX_FRAMES_PER_MS * MAX_CHANNELS];
     size_t length = (size_t)(duration * clip->rate_hz / TICKS_PER_SECOND);
-    tn_decoder_decode(decoder, format, payload, samples, length);
-    clip_add(clip, samples, length);
+    tn_decoder_choose(decoder, format);
+    clip_add(clip, tn_decoder_decode(decoder, payload, false, samples, length) ? samples : NULL,
+             length);
 }
 
 static void play(const naive_receiver *self, int64_t delay_us, audio_clip *clip)
 {
-    enum { DECODER_BYTES = 1 << 16 };
+    enum { DECODER_BYTES = 1 << 20 };
     void *memory = allocate(DECODER_BYTES, 1);
     bump_arena arena;
     tn_arena_init(&arena, memory, DECODER_BYTES);
     audio_decoder decoder;
-    tn_decoder_init(&decoder, &arena, &self->payloads, clip->rate_hz, clip->channels);
+    tn_decoder_init(&decoder, &arena, &self->format.spec, 1, clip->rate_hz, clip->channels);
+    tn_decoder_open(&decoder);
     for (size_t i = 0; i < self->packet_count; i++) {
         const naive_packet *packet = &self->packets[i];
-        ticks start = packet->start * self->payloads.formats[0].clock_ticks;
+        ticks start = packet->start * self->format.clock_ticks;
         size_t due =
             (size_t)(start * clip->rate_hz / TICKS_PER_SECOND + delay_us * clip->rate_hz / 1000000);
         if (transit_us(self, packet) > delay_us || due < clip->frames)

@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     tenuto_sender_config sender;
-    payload_table payloads;
+    payload_format format;
     crypto_session crypto;
     naive_packet *packets;
     size_t packet_count;

@@ -98,7 +98,7 @@ static bool read_rtpmap(sdp_parser *parser, char *rest)
         return refuse(parser, "a=rtpmap:111 opus/48000/2");
     tenuto_payload payload;
     section->is_declared[type] = true;
-    if (!payload_from_name(name, &payload) || check_built(payload.codec).problem) {
+    if (!payload_from_name(name, &payload) || tn_codec_check_built(payload.codec).problem) {
         note_unsupported(section, name);
         return true;
     }

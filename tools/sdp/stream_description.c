@@ -43,7 +43,7 @@ bool stream_set_payload(stream_description *stream, tenuto_payload payload)
 
 void stream_offer_payload(stream_description *stream, tenuto_payload payload)
 {
-    if (!stream->is_declared[payload.type] && !check_built(payload.codec).problem)
+    if (!stream->is_declared[payload.type] && !tn_codec_check_built(payload.codec).problem)
         stream_set_payload(stream, payload);
 }
 

@@ -6,6 +6,7 @@
 #define TENUTO_RECEIVER_H
 
 #include "common.h"
+#include "decoder.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -31,21 +32,25 @@ typedef struct tenuto_config {
     uint32_t min_delay_ms; /* The least that the fastest packets wait. */
     uint32_t max_delay_ms; /* The most that a packet waits. 0 is `capacity_ms`. */
 
-    /* The pools hold `capacity_ms` of a stream at this bit rate, in packets this long or longer.
-     * Other streams play too, with less room for a stall. */
-    uint32_t capacity_ms;        /* 100 to 600000. */
-    uint32_t bitrate_bps;        /* Up to 1536000. 0 is 64000 a channel, or what L16 needs. */
-    uint32_t min_packet_us;      /* 2500 to 120000. */
-    uint32_t max_datagram_bytes; /* 1300 to 65000. */
+    /* The packet pool has the bytes for `capacity_ms` of a stream at this bit rate, in packets this
+     * long or longer. Any other stream plays too, with less room for a stall. */
+    uint32_t capacity_ms;   /* 100 to 600000. */
+    uint32_t bitrate_bps;   /* Up to 2304000. 0 is 64000 a channel, or what a listed PCM needs. */
+    uint32_t min_packet_us; /* 2500 to 120000. */
+    /* 1300 to 65000: the size of tenuto_receiver_slot, and the most that Reed-Solomon repairs.
+     * tenuto_receiver_push takes larger datagrams too. */
+    uint32_t max_datagram_bytes;
 
     uint32_t nack;             /* Nonzero asks for lost packets again (RFC 4585). */
     uint32_t rs_block_packets; /* The largest K+M to repair, if that payload is listed: 2 to 64. */
-    uint32_t local_ssrc;       /* Signs our RTCP. Under SRTP, choose it at random. */
+    uint32_t local_ssrc;       /* Signs our RTCP. Under SRTP the default, 1, is drawn at random. */
     uint32_t trace_capacity;   /* Room for packet and playout events, up to 2^20. 0 makes none. */
 
+    /* With a suite, no key and 0 bytes of it, nothing plays until tenuto_receiver_set_keys. */
     tenuto_srtp_suite srtp_suite;
     uint32_t srtp_key_bytes;
-    uint32_t srtp_rollover; /* How often the sequence had wrapped before the first packet. */
+    uint32_t srtp_rollover; /* How often the sequence had wrapped before the first packet. It is
+                             * tried for every SSRC, and so is 0. */
 
     /* With none listed: PCMU 0, PCMA 8, G.722 9, comfort noise 13, RED 63, DTMF 101, Opus 111. */
     uint32_t payload_count; /* Up to 32. */
@@ -58,12 +63,20 @@ typedef struct tenuto_config {
     /* Optional: tenuto_receiver_size() bytes, at any alignment, that outlive the receiver. */
     void *memory;
     size_t memory_bytes;
+
+    /* Codecs of your own. The decoders are copied, and their contexts must outlive the receiver. */
+    const tenuto_decoder *const *decoders;
+    uint32_t decoder_count; /* Up to TENUTO_MAX_DECODERS. */
+
+    /* Nonzero keeps room for every codec and rate, for tenuto_receiver_set_payloads. With 0 there
+     * is room only for those in `payloads`, which halves a G.711 receiver. */
+    uint32_t room_for_any_codec;
 } tenuto_config;
 
 #define TENUTO_CONFIG_INIT                                                                         \
     {                                                                                              \
         sizeof(tenuto_config), 48000, 1, TENUTO_PROFILE_VOICE, 0, 0, 4000, 0, 20000, 1500, 0, 16,  \
-            1, 0, TENUTO_SRTP_NONE, 0, 0, 0, NULL, NULL, NULL, NULL, 0                             \
+            1, 0, TENUTO_SRTP_NONE, 0, 0, 0, NULL, NULL, NULL, NULL, 0, NULL, 0, 1                 \
     }
 
 /* NULL if `config` is good, or else a static sentence that names the field or the missing CMake
@@ -101,6 +114,24 @@ TENUTO_API tenuto_status tenuto_receiver_push_frame(tenuto_receiver *receiver,
                                                     uint32_t payload_type, uint16_t sequence,
                                                     uint32_t timestamp, const void *frame,
                                                     size_t size, int64_t now_us);
+
+/* Replaces the payload types, as after a re-INVITE. Audio that has arrived plays on. A type that is
+ * no longer listed keeps its old meaning, for packets in flight, until 32 types crowd it out.
+ * Returns TENUTO_ERROR_MEMORY, and changes nothing, for a codec that has no room: Reed-Solomon
+ * unless the config listed it, and see `room_for_any_codec`. */
+TENUTO_API tenuto_status tenuto_receiver_set_payloads(tenuto_receiver *receiver,
+                                                      const tenuto_payload *payloads, size_t count);
+
+/* Changes the keys, or the suite, or to or from plain RTP. Our RTCP changes at once. The three keys
+ * before are still accepted, until 4 s after a packet first comes under a newer one; a key with an
+ * MKI stays so long as the newer ones have one too. Plain RTP that was arriving is accepted for 1 s
+ * more, or until a packet authenticates. It allocates. On failure nothing changes. */
+TENUTO_API tenuto_status tenuto_receiver_set_keys(tenuto_receiver *receiver,
+                                                  const tenuto_keys *keys);
+
+/* How often the sequence of `ssrc` has wrapped, for a source that was running before we joined. */
+TENUTO_API tenuto_status tenuto_receiver_set_rollover(tenuto_receiver *receiver, uint32_t ssrc,
+                                                      uint32_t rollover);
 
 /* Writes the RTCP that is due and returns its size, or 0. Call it after each push and about every
  * 10 ms. `capacity` is at least TENUTO_MAX_RTCP_BYTES. */

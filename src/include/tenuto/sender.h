@@ -16,10 +16,10 @@ typedef struct tenuto_sender_config {
     uint32_t size;
     tenuto_codec codec;
     uint32_t payload_type;
-    /* Of the input. Opus: 8000, 12000, 16000, 24000 or 48000. G.711: 8000. G.722: 16000.
-     * L16: a usual rate from 8000 to 48000. */
+    /* Of the input. Opus: 8000, 12000, 16000, 24000 or 48000. G.722: 16000. G.711, L16 and L24: a
+     * usual rate from 8000 to 48000. G.711 on its static types, 0 and 8, is 8000 and mono. */
     uint32_t sample_rate_hz;
-    uint32_t channels;  /* 1, or 2 for Opus and L16. */
+    uint32_t channels;  /* 1 or 2. G.722 is mono. */
     uint32_t packet_us; /* 2500 to 120000. Opus: 2.5, 5, 10 or a multiple of 20 ms. */
 
     uint32_t bitrate_bps;      /* Opus: 6000 to 510000. */
@@ -35,8 +35,9 @@ typedef struct tenuto_sender_config {
     uint32_t nack;             /* Nonzero answers NACKs from the last 2 s of packets. */
     uint32_t rtx_payload_type; /* Nonzero resends by RFC 4588, 0 on the same SSRC. */
 
-    /* Choose these at random, above all under SRTP, where one key must never meet the same SSRC
-     * twice. RTX uses `ssrc` + 1 and Reed-Solomon `ssrc` + 2. */
+    /* Choose these at random. Under SRTP one key must never meet the same SSRC twice, so there the
+     * default `ssrc` is replaced by a random one, which the statistics give. RTX uses `ssrc` + 1
+     * and Reed-Solomon `ssrc` + 2. */
     uint32_t ssrc;
     uint32_t first_sequence;
     uint32_t first_timestamp;
@@ -96,6 +97,10 @@ TENUTO_API size_t tenuto_sender_max_datagram_bytes(const tenuto_sender *sender);
 /* Writes the next RTP datagram and returns its size. Call it until it returns 0, after each write
  * and each feedback. `capacity` is at least tenuto_sender_max_datagram_bytes(). */
 TENUTO_API size_t tenuto_sender_read(tenuto_sender *sender, void *datagram, size_t capacity);
+
+/* Changes the keys from the next datagram on. The receiver's RTCP is still accepted under the old
+ * ones for a while, as tenuto_receiver_set_keys describes. It allocates. */
+TENUTO_API tenuto_status tenuto_sender_set_keys(tenuto_sender *sender, const tenuto_keys *keys);
 
 /* Takes RTCP from the receiver. Any bytes are safe. */
 TENUTO_API tenuto_status tenuto_sender_feedback(tenuto_sender *sender, const void *rtcp,

@@ -9,7 +9,9 @@ extern "C" {
 #endif
 
 /* Totals run from creation, across changes of SSRC. Samples are counted per channel, at the output
- * rate. */
+ * rate. A gap that opens in mid-word counts as concealment at once, and is moved to comfort noise
+ * if its end shows that the sender had only paused. Then, and never otherwise, those totals fall.
+ */
 typedef struct tenuto_stats {
     uint32_t size;
     uint32_t ssrc; /* The source now followed. */
@@ -65,11 +67,13 @@ typedef struct tenuto_stats {
     uint64_t packets_unauthenticated; /* Failed SRTP authentication. */
     uint64_t packets_replayed;        /* Refused by SRTP's replay window. */
 
-    uint64_t pool_slots; /* Of the packet pool. */
+    uint64_t pool_slots; /* Of the packet pool. A frame takes one or more. */
     uint64_t pool_slots_in_use;
-    uint64_t pool_high_water; /* The sum of the most ever used in each size class. */
+    uint64_t pool_high_water; /* The most ever in use. */
     uint64_t pool_exhaustions;
     uint64_t events_dropped; /* Not polled in time. */
+
+    uint64_t stereo_packets_received; /* Coded in two channels, whatever the output has. */
 } tenuto_stats;
 
 #define TENUTO_STATS_INIT TENUTO_SIZED(tenuto_stats)

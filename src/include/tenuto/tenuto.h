@@ -12,6 +12,7 @@
 #define TENUTO_TENUTO_H
 
 #include "common.h"
+#include "decoder.h"
 #include "receiver.h"
 #include "sender.h"
 #include "stats.h"

@@ -1,27 +1,14 @@
-#include "playout/step.h"
+#include "playout/steering.h"
 
 #include "dsp/stretch.h"
 #include "playout/decision.h"
+#include "playout/refill.h"
 
 /* Enough for the longest pitch period and a splice's overlap. */
 #define LOOKAHEAD MS(30)
 #define QUIET_PROBE MS(5)
 
-/* Decodes early, so that a stretch can see what is coming. Only frames that follow on exactly. */
-static void look_ahead(playout *self)
-{
-    while (ahead_of(self) < LOOKAHEAD && !renderer_is_filling(&self->renderer)) {
-        const queued_frame *frame = self->intake.buffer.first;
-        if (!frame || frame->start != self->position.next || frame->ssrc != self->position.ssrc ||
-            (frame->flags & FRAME_STARTS_PAUSE) ||
-            ahead_of(self) + frame->duration > MS(RENDERER_TAPE_MS) ||
-            tn_renderer_rate_for(&self->renderer, frame) != self->renderer.tape.format.rate_hz)
-            return;
-        tn_step_play_first_frame(self, (frame_join){0});
-    }
-}
-
-static ticks measure_quiet_ahead(const playout *self)
+static ticks measure_quiet_ahead(const player *self)
 {
     const audio_tape *tape = &self->renderer.tape;
     size_t probe = frames_in(&tape->format, QUIET_PROBE);
@@ -34,13 +21,13 @@ static ticks measure_quiet_ahead(const playout *self)
     return duration_of(&tape->format, quiet);
 }
 
-static stretch_snapshot view_stretch(playout *self)
+static stretch_snapshot view_stretch(player *self, const step_cue *cue, step_report *report)
 {
-    stretch_snapshot now = {.excess = playout_delay(self) - self->target,
+    stretch_snapshot now = {.excess = player_delay(self, cue->clock) - cue->target,
                             .splice_debt = self->splice_debt,
                             .quiet_for = self->activity.quiet_for};
-    if (tn_decide_needs_lookahead(&self->profile, &now)) {
-        look_ahead(self);
+    if (tn_decide_needs_lookahead(self->profile, &now)) {
+        tn_refill_ahead(self, LOOKAHEAD, report);
         now.quiet_ahead = measure_quiet_ahead(self);
     }
     return now;
@@ -64,27 +51,27 @@ static size_t carry_out(renderer *sound, stretch_order order)
     }
 }
 
-static void run_up_debt(playout *self)
+static void run_up_debt(player *self, const step_cue *cue)
 {
-    ticks excess = playout_delay(self) - self->target;
-    bool is_near = excess <= self->profile.speech_band && excess >= -self->profile.speech_band;
+    ticks excess = player_delay(self, cue->clock) - cue->target;
+    bool is_near = excess <= self->profile->speech_band && excess >= -self->profile->speech_band;
     self->off_target_for = is_near ? 0 : self->off_target_for;
-    double rate = is_near ? 0 : tn_decide_splice_rate(&self->profile, excess, self->off_target_for);
+    double rate = is_near ? 0 : tn_decide_splice_rate(self->profile, excess, self->off_target_for);
     self->splice_debt =
         rate > 0 ? min_i64(self->splice_debt + (ticks)(rate * STEP), MAX_SPLICE_DEBT) : 0;
 }
 
-tenuto_operation tn_step_stretch(playout *self)
+tenuto_operation tn_steer(player *self, const step_cue *cue, step_report *report)
 {
-    run_up_debt(self);
-    stretch_snapshot now = view_stretch(self);
-    stretch_order order = tn_decide_stretch(&self->profile, &now);
+    run_up_debt(self, cue);
+    stretch_snapshot now = view_stretch(self, cue, report);
+    stretch_order order = tn_decide_stretch(self->profile, &now);
     ticks change = duration_of(&self->renderer.tape.format, carry_out(&self->renderer, order));
     if (change == 0)
         return TENUTO_OPERATION_NORMAL;
     if (order.kind == STRETCH_ACCELERATE || order.kind == STRETCH_SLOW)
         self->splice_debt -= change;
     bool shorter = order.kind == STRETCH_ACCELERATE || order.kind == STRETCH_SHORTEN_PAUSE;
-    shared_add(shorter ? &self->meter.removed : &self->meter.inserted, change);
+    report->stretched = shorter ? -change : change;
     return shorter ? TENUTO_OPERATION_ACCELERATE : TENUTO_OPERATION_SLOW;
 }

@@ -1,0 +1,33 @@
+/* All that the network side knows of the one source that it follows. A change of source replaces
+ * the whole of it. */
+#ifndef RECEIVER_SOURCE_H
+#define RECEIVER_SOURCE_H
+
+#include "repair/nack.h"
+#include "rtp/dtmf.h"
+#include "rtp/reception.h"
+#include "rtp/timeline.h"
+
+typedef struct {
+    bool exists;
+    uint8_t number; /* Counts the changes of source, so that the audio side sees them. */
+    int64_t last_advance_us;
+    rtp_reception reception;
+    rtp_timeline timeline;
+    audio_coverage coverage;          /* By the audio itself or a full copy. */
+    audio_coverage coverage_with_fec; /* Counting Opus's in-band FEC too. */
+    nack_tracker nack;                /* Has no list unless NACK is on. */
+    rtcp_kept_time sender_report;
+    dtmf_tracker dtmf;
+} rtp_source;
+
+/* Makes `self` a source whose first packet will be `first`. It inherits only the room for its NACK
+ * list, and the place on the timeline where the last one stopped. */
+void tn_source_replace(rtp_source *self, const rtp_packet *first, int64_t now_us);
+
+static inline bool source_is(const rtp_source *self, uint32_t ssrc)
+{
+    return self->exists && self->reception.ssrc == ssrc;
+}
+
+#endif
