@@ -8,13 +8,14 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { RATE_HZ = 8000, PACKET_FRAMES = 160, PACKET_US = 20000 };
+enum { RATE_HZ = 8000, PACKET_FRAMES = 160, PACKET_US = 20000, KEY_BYTES = 30 };
 
 typedef struct {
     sound voice;
     int64_t next_us;
     size_t frames_sent;
     tenuto_sender *sender;
+    bool renegotiates; /* Half way through. */
 } speaker;
 
 typedef struct {
@@ -25,9 +26,13 @@ typedef struct {
     speaker speakers[2];
 } two_way;
 
-static tenuto_sender *sender_of(tenuto_codec codec, uint32_t type, uint32_t ssrc)
+static tenuto_sender *sender_of(tenuto_codec codec, uint32_t type, uint32_t ssrc,
+                                const uint8_t *key)
 {
     tenuto_sender_config config = TENUTO_SENDER_CONFIG_INIT;
+    config.srtp_suite = key ? TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80 : TENUTO_SRTP_NONE;
+    config.srtp_key = key;
+    config.srtp_key_bytes = key ? KEY_BYTES : 0;
     config.codec = codec;
     config.payload_type = type;
     config.sample_rate_hz = RATE_HZ;
@@ -37,10 +42,27 @@ static tenuto_sender *sender_of(tenuto_codec codec, uint32_t type, uint32_t ssrc
     return sender;
 }
 
+/* As after a re-INVITE: a new SSRC, a key, and another codec on a type that meant Opus. */
+static void renegotiate(speaker *self, call *call, size_t talker)
+{
+    static const uint8_t KEY[KEY_BYTES] = {1, 2, 3};
+    tenuto_keys keys = {.size = sizeof keys,
+                        .suite = TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80,
+                        .key_bytes = KEY_BYTES,
+                        .key = KEY};
+    tenuto_payload payload = {.type = TYPE_OPUS, .codec = TENUTO_CODEC_L16};
+    ck_assert_int_eq(call_set_keys(call, talker, &keys), TENUTO_OK);
+    ck_assert_int_eq(call_set_payloads(call, talker, &payload, 1), TENUTO_OK);
+    tenuto_sender_destroy(self->sender);
+    self->sender = sender_of(payload.codec, payload.type, 80, KEY);
+}
+
 static bool speak(speaker *self, call *call, size_t talker, int64_t until_us)
 {
     for (; self->frames_sent < self->voice.frames && self->next_us <= until_us;
          self->next_us += PACKET_US) {
+        if (self->renegotiates && self->frames_sent == self->voice.frames / 2)
+            renegotiate(self, call, talker);
         uint8_t bytes[1500];
         tenuto_sender_write(self->sender, self->voice.samples + self->frames_sent, PACKET_FRAMES,
                             self->next_us);
@@ -80,10 +102,10 @@ static two_way *open_two_way(void)
     call_open_talkers(&self->call, &self->options,
                       &(call_plan){.talkers = talkers, .talker_count = 2});
     self->speakers[0] = (speaker){.voice = sound_tone(RATE_HZ, 2, 200),
-                                  .sender = sender_of(TENUTO_CODEC_PCMU, 0, 7)};
+                                  .sender = sender_of(TENUTO_CODEC_PCMU, 0, 7, NULL)};
     self->speakers[1] = (speaker){.voice = sound_tone(RATE_HZ, 2, 320),
                                   .next_us = 1000000,
-                                  .sender = sender_of(TENUTO_CODEC_PCMA, 8, 7)};
+                                  .sender = sender_of(TENUTO_CODEC_PCMA, 8, 7, NULL)};
     return self;
 }
 
@@ -137,6 +159,18 @@ START_TEST(a_direction_that_ends_first_is_not_charged_for_the_rest)
 }
 END_TEST
 
+START_TEST(one_talker_changes_key_and_codec_and_the_other_plays_on)
+{
+    two_way *both = open_two_way();
+    both->speakers[0].voice = sound_tone(RATE_HZ, 3, 200);
+    both->speakers[1].renegotiates = true;
+    run(both);
+    sound heard = close_and_listen(both);
+    assert_between(pitch_hz(sound_part(sound_channel(heard, 0), 2.3, 2.9)), 195, 205);
+    assert_between(pitch_hz(sound_part(sound_channel(heard, 1), 2.3, 2.9)), 310, 330);
+}
+END_TEST
+
 START_TEST(a_long_name_is_cut_between_characters)
 {
     char name[2 * TALKER_NAME_BYTES + 1] = "";
@@ -150,4 +184,5 @@ END_TEST
 
 RUN_TESTS(ONCE(each_direction_has_its_channel_and_they_stay_in_step),
           ONCE(a_direction_that_ends_first_is_not_charged_for_the_rest),
+          ONCE(one_talker_changes_key_and_codec_and_the_other_plays_on),
           ONCE(a_long_name_is_cut_between_characters))

@@ -66,14 +66,31 @@ void call_end_talker(call *call, size_t talker)
     call->engine->end_talker(call, talker);
 }
 
-size_t call_feedback(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES], int64_t now_us)
+tenuto_status call_set_payloads(call *call, size_t talker, const tenuto_payload *payloads,
+                                size_t count)
 {
-    return call->engine->feedback(call, talker, rtcp, false, now_us);
+    return call->engine->set_payloads(call, talker, payloads, count);
+}
+
+tenuto_status call_set_keys(call *call, size_t talker, const tenuto_keys *keys)
+{
+    return call->engine->set_keys(call, talker, keys);
+}
+
+tenuto_status call_set_rollover(call *call, size_t talker, uint32_t ssrc, uint32_t rollover)
+{
+    return call->engine->set_rollover(call, talker, ssrc, rollover);
+}
+
+size_t call_feedback(call *call, size_t *talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES],
+                     int64_t now_us)
+{
+    return call->engine->feedback(call, talker, rtcp, now_us);
 }
 
 size_t call_bye(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES], int64_t now_us)
 {
-    return call->engine->feedback(call, talker, rtcp, true, now_us);
+    return call->engine->bye(call, talker, rtcp, now_us);
 }
 
 tenuto_stats call_stats(const call *call, size_t talker)

@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     const talker_plan *talkers; /* Each is known from then on by its place here. */
     size_t talker_count;
-    const struct tenuto_decoder *const *decoders; /* As in tenuto_config. */
+    const tenuto_decoder *const *decoders; /* As in tenuto_config. */
     size_t decoder_count;
 } call_plan;
 
@@ -86,8 +86,14 @@ static inline tenuto_status call_push(call *call, const udp_datagram *datagram)
 /* Nothing more comes from this talker, so the silence after its audio is not a loss. */
 void call_end_talker(call *call, size_t talker);
 
-/* Writes the RTCP that is due for a talker, or a BYE, and returns its size. */
-size_t call_feedback(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES],
+/* As the receiver's. */
+tenuto_status call_set_payloads(call *call, size_t talker, const tenuto_payload *payloads,
+                                size_t count);
+tenuto_status call_set_keys(call *call, size_t talker, const tenuto_keys *keys);
+tenuto_status call_set_rollover(call *call, size_t talker, uint32_t ssrc, uint32_t rollover);
+
+/* Writes RTCP that is due, says whom it is for, and returns its size. Call it until that is 0. */
+size_t call_feedback(call *call, size_t *talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES],
                      int64_t now_us);
 size_t call_bye(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES], int64_t now_us);
 

@@ -10,8 +10,13 @@ struct call_engine {
     void (*open)(call *call, const call_plan *plan);
     void (*close)(call *call);
     tenuto_status (*push)(call *call, size_t talker, const udp_datagram *datagram);
+    tenuto_status (*set_payloads)(call *call, size_t talker, const tenuto_payload *payloads,
+                                  size_t count);
+    tenuto_status (*set_keys)(call *call, size_t talker, const tenuto_keys *keys);
+    tenuto_status (*set_rollover)(call *call, size_t talker, uint32_t ssrc, uint32_t rollover);
     void (*end_talker)(call *call, size_t talker);
-    size_t (*feedback)(call *call, size_t talker, uint8_t *rtcp, bool is_bye, int64_t now_us);
+    size_t (*feedback)(call *call, size_t *talker, uint8_t *rtcp, int64_t now_us);
+    size_t (*bye)(call *call, size_t talker, uint8_t *rtcp, int64_t now_us);
     tenuto_stats (*stats)(const call *call, size_t talker);
     size_t (*pull)(call *call, float *samples, size_t frames, bool feed_has_ended, int64_t now_us);
     /* Main thread. Brings the call's `talkers` up to date, after `frames` more were played. */
@@ -21,7 +26,8 @@ struct call_engine {
 /* A receiver for each talker, each heard in its own channel. */
 extern const call_engine RECEIVERS_ENGINE;
 
-/* The receiver that the options and the plan ask for. It points into the plan. */
-tenuto_config engine_receiver_config(const options *options, const call_plan *plan, size_t talker);
+/* The receiver that the options and the plan ask for. It points into the plan and `stream`. */
+tenuto_config engine_receiver_config(const options *options, const call_plan *plan,
+                                     const stream_description *stream);
 
 #endif

@@ -23,10 +23,13 @@ static lane *lane_of(const call *call, size_t talker)
     return (lane *)call->engine_state + talker;
 }
 
-tenuto_config engine_receiver_config(const options *options, const call_plan *plan, size_t talker)
+tenuto_config engine_receiver_config(const options *options, const call_plan *plan,
+                                     const stream_description *stream)
 {
     tenuto_config config;
-    settings_receiver(options, plan->talkers[talker].stream, &config);
+    settings_receiver(options, stream, &config);
+    config.decoders = plan->decoders;
+    config.decoder_count = (uint32_t)plan->decoder_count;
     config.trace_capacity = options->report ? TRACE_CAPACITY : 0;
     /* Only live feedback meets other people's, and an offline run must repeat exactly. */
     config.local_ssrc = OFFLINE_SSRC;
@@ -41,7 +44,7 @@ static void open_receivers(call *call, const call_plan *plan)
         fail("%zu talkers do not fit in two channels; add --mix", plan->talker_count);
     call->engine_state = allocate(plan->talker_count, sizeof(lane));
     for (size_t i = 0; i < plan->talker_count; i++) {
-        tenuto_config config = engine_receiver_config(call->options, plan, i);
+        tenuto_config config = engine_receiver_config(call->options, plan, plan->talkers[i].stream);
         call->rate_hz = config.sample_rate_hz;
         call->channels = config.channels;
         if (plan->talker_count > 1) {
@@ -74,10 +77,37 @@ static void end_talker(call *call, size_t talker)
     lane_of(call, talker)->has_ended = true;
 }
 
-static size_t feedback(call *call, size_t talker, uint8_t *rtcp, bool is_bye, int64_t now_us)
+static tenuto_status set_payloads(call *call, size_t talker, const tenuto_payload *payloads,
+                                  size_t count)
 {
-    return (is_bye ? tenuto_receiver_bye : tenuto_receiver_feedback)(
-        lane_of(call, talker)->receiver, rtcp, TENUTO_MAX_RTCP_BYTES, now_us);
+    return tenuto_receiver_set_payloads(lane_of(call, talker)->receiver, payloads, count);
+}
+
+static tenuto_status set_keys(call *call, size_t talker, const tenuto_keys *keys)
+{
+    return tenuto_receiver_set_keys(lane_of(call, talker)->receiver, keys);
+}
+
+static tenuto_status set_rollover(call *call, size_t talker, uint32_t ssrc, uint32_t rollover)
+{
+    return tenuto_receiver_set_rollover(lane_of(call, talker)->receiver, ssrc, rollover);
+}
+
+static size_t feedback(call *call, size_t *talker, uint8_t *rtcp, int64_t now_us)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < call->talker_count && size == 0; i++) {
+        size = tenuto_receiver_feedback(lane_of(call, i)->receiver, rtcp, TENUTO_MAX_RTCP_BYTES,
+                                        now_us);
+        *talker = i;
+    }
+    return size;
+}
+
+static size_t bye(call *call, size_t talker, uint8_t *rtcp, int64_t now_us)
+{
+    return tenuto_receiver_bye(lane_of(call, talker)->receiver, rtcp, TENUTO_MAX_RTCP_BYTES,
+                               now_us);
 }
 
 static tenuto_stats stats_of(const call *call, size_t talker)
@@ -146,8 +176,12 @@ static void observe(call *call, const float *samples, size_t frames)
 const call_engine RECEIVERS_ENGINE = {.open = open_receivers,
                                       .close = close_receivers,
                                       .push = push,
+                                      .set_payloads = set_payloads,
+                                      .set_keys = set_keys,
+                                      .set_rollover = set_rollover,
                                       .end_talker = end_talker,
                                       .feedback = feedback,
+                                      .bye = bye,
                                       .stats = stats_of,
                                       .pull = pull,
                                       .observe = observe};

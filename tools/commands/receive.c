@@ -125,7 +125,8 @@ static bool advance(void *context, call *call, int64_t now_us)
     if (!self->feed.epoch_us)
         return is_worth_waiting(self, call->options, now_us);
     uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
-    send_rtcp(self, rtcp, call_feedback(call, 0, rtcp, system_now_us() - self->feed.epoch_us));
+    send_rtcp(self, rtcp,
+              call_feedback(call, &(size_t){0}, rtcp, system_now_us() - self->feed.epoch_us));
     bool is_over = self->sender_has_left && now_us - self->last_packet_us > LINGER_AFTER_BYE_US;
     return !is_over || !isnan(call->options->duration);
 }

@@ -40,7 +40,7 @@ static tenuto_status deliver(void *context, byte_span bytes, int64_t now_us)
 
 static size_t feedback(void *context, uint8_t *rtcp, int64_t now_us)
 {
-    return call_feedback(&((simulation *)context)->call, 0, rtcp, now_us);
+    return call_feedback(&((simulation *)context)->call, &(size_t){0}, rtcp, now_us);
 }
 
 static bool advance(void *context, call *call, int64_t until_us)
