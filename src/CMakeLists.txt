@@ -4,6 +4,9 @@ set(sources
   codec/opus.c codec/opus_packet.c codec/payload.c codec/pcm.c codec/table.c
   dsp/activity.c dsp/extrapolate.c dsp/kernels.c dsp/kernels_avx2.c dsp/kernels_neon.c dsp/lpc.c
   dsp/match.c dsp/resampler.c dsp/room_noise.c dsp/signal.c dsp/stretch.c dsp/tape.c
+  mix/applicants.c mix/audio_level.c mix/config.c mix/controls.c mix/desk.c mix/fader.c
+  mix/limiter.c mix/line.c mix/loudest.c mix/mixer.c mix/roster.c mix/seating.c mix/signalling.c
+  mix/speech.c mix/strip.c mix/switchboard.c
   playout/concealer.c playout/decision.c playout/delay_estimator.c playout/frame.c
   playout/frame_slots.c playout/intake.c playout/jitter_buffer.c playout/meter.c playout/overflow.c
   playout/pacing.c playout/player.c playout/playout.c playout/profile.c playout/refill.c
@@ -12,7 +15,9 @@ set(sources
   receiver/receiver.c receiver/source.c receiver/stats.c receiver/unwrap.c
   repair/coverage.c repair/history.c repair/nack.c repair/red.c
   rtp/dtmf.c rtp/keys.c rtp/reception.c rtp/rtcp.c rtp/rtp.c rtp/timeline.c
-  sender/config.c sender/protection.c sender/reports.c sender/sender.c)
+  sender/config.c sender/protection.c sender/reports.c sender/sender.c
+  space/bus.c space/direction.c space/head_filter.c space/head_prepare.c space/layout.c space/room.c
+  space/stage.c space/voice.c)
 
 tenuto_require(opus libopus-dev "")
 set(modules opus)

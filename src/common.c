@@ -28,6 +28,8 @@ const char *tenuto_status_text(tenuto_status status)
                "TENUTO_WITH_REED_SOLOMON or TENUTO_WITH_G722";
     case TENUTO_ERROR_LIBRARY:
         return "libopus, libsrtp, a decoder of the caller's or the system's randomness refused";
+    case TENUTO_ERROR_NO_TALKER:
+        return "the mixer has no talker with that SSRC";
     }
     return "unknown status";
 }

@@ -45,6 +45,7 @@ if(NOT is_sanitized)
 endif()
 
 add_subdirectory(fuzz)
+add_subdirectory(mix)
 
 enable_language(CXX)
 add_executable(test_layout abi/test_layout.cpp)

@@ -133,22 +133,48 @@ static void take_step(playout *self)
     give_back(&self->intake, &report);
 }
 
-void tn_playout_read(playout *self, float *out, size_t frames)
+/* Returns the frames made, which may be fewer. */
+static size_t play_ready(playout *self, float *out, size_t frames)
 {
     audio_tape *tape = &self->player.renderer.tape;
+    size_t used =
+        tn_resampler_run(&self->resampler, tape_at_cursor(tape), self->player.ready, out, &frames);
+    tape->cursor += used;
+    self->player.ready -= used;
+    return frames;
+}
+
+static void advance_clock(playout *self, size_t frames)
+{
+    self->frames_output += (int64_t)frames;
+    self->clock = output_ticks(self, self->frames_output);
+}
+
+void tn_playout_read(playout *self, float *out, size_t frames)
+{
     while (frames > 0) {
         if (self->player.ready == 0 && resampler_needs_input(&self->resampler))
             take_step(self);
-        size_t made = frames;
-        size_t used = tn_resampler_run(&self->resampler, tape_at_cursor(tape), self->player.ready,
-                                       out, &made);
-        tape->cursor += used;
-        self->player.ready -= used;
-        out += made * tape->format.channels;
+        size_t made = play_ready(self, out, frames);
+        out += made * self->channels;
         frames -= made;
-        self->frames_output += (int64_t)made;
-        self->clock = output_ticks(self, self->frames_output);
+        advance_clock(self, made);
     }
+}
+
+void tn_playout_skip(playout *self, size_t frames)
+{
+    enum { PIECE_FRAMES = 120 };
+    if (self->player.position.has_begun)
+        tn_player_interrupt(&self->player);
+    /* Playing the fade leaves silence in the resampler. */
+    for (float unheard[PIECE_FRAMES * MAX_CHANNELS]; self->player.ready > 0;)
+        play_ready(self, unheard, PIECE_FRAMES);
+    advance_clock(self, frames);
+    jitter_buffer *buffer = &self->intake.buffer;
+    while (buffer->first && buffer->first->start + self->target < self->clock)
+        tn_supply_send_back(self->intake.supply, tn_buffer_remove_after(buffer, NULL));
+    shared_real_set(&self->meter.power, 0);
 }
 
 static void publish_position(playout *self, ticks ahead)

@@ -35,6 +35,8 @@ void tn_playout_init(playout *self, bump_arena *arena, const tenuto_config *conf
 /* Begins a pull of `frames` frames, which one or more reads then make. */
 void tn_playout_begin(playout *self, size_t frames, int64_t now_us);
 void tn_playout_read(playout *self, float *out, size_t frames);
+/* In place of the reads: lets the frames that fall due go by undecoded. */
+void tn_playout_skip(playout *self, size_t frames);
 void tn_playout_end(playout *self);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "codec/pcm.h"
 #include "receiver/config.h"
+#include "receiver/mixing.h"
 #include "rtp/keys.h"
 
 #include <stdlib.h>
@@ -100,7 +101,9 @@ void tenuto_receiver_destroy(tenuto_receiver *receiver)
     tn_crypto_close(&receiver->network.unwrap.crypto);
     tn_decoder_close(&receiver->audio.player.renderer.decoder);
     tn_arena_retire(&receiver->arena);
-    free(receiver->allocation);
+    /* A mixer remakes receivers during a call, and promises not to enter the allocator. */
+    if (receiver->allocation)
+        free(receiver->allocation);
 }
 
 tenuto_status tenuto_receiver_push(tenuto_receiver *receiver, const void *datagram, size_t size,
@@ -218,6 +221,18 @@ void tenuto_receiver_pull_s16(tenuto_receiver *receiver, int16_t *samples, size_
         frame_count -= frames;
     }
     tn_playout_end(&receiver->audio);
+}
+
+void tn_receiver_skip(tenuto_receiver *receiver, size_t frame_count, int64_t now_us)
+{
+    tn_playout_begin(&receiver->audio, frame_count, now_us);
+    tn_playout_skip(&receiver->audio, frame_count);
+    tn_playout_end(&receiver->audio);
+}
+
+void tn_receiver_expect_silence(tenuto_receiver *receiver)
+{
+    controls_note_sender(&receiver->audio.controls, true);
 }
 
 tenuto_status tenuto_receiver_set_delay(tenuto_receiver *receiver, uint32_t min_delay_ms,

@@ -185,6 +185,88 @@ VALUE(TENUTO_OPERATION_MERGE, 5);
 VALUE(TENUTO_OPERATION_COMFORT_NOISE, 6);
 VALUE(sizeof(tenuto_payload), 24);
 VALUE(TENUTO_MAX_RTCP_BYTES, 512);
+
+FIELD(tenuto_mixer_config, size, 0, 4);
+FIELD(tenuto_mixer_config, max_talkers, 4, 4);
+FIELD(tenuto_mixer_config, timeout_ms, 8, 4);
+FIELD(tenuto_mixer_config, added_only, 12, 4);
+FIELD(tenuto_mixer_config, max_mixed, 16, 4);
+FIELD(tenuto_mixer_config, audio_level_id, 20, 4);
+FIELD(tenuto_mixer_config, silence_dbov, 24, 4);
+FIELD(tenuto_mixer_config, own_mix_frames, 28, 4);
+FIELD(tenuto_mixer_config, space, 32, 4);
+FIELD(tenuto_mixer_config, room_decay_ms, 36, 4);
+FIELD(tenuto_mixer_config, hrtf, 40, 8);
+FIELD(tenuto_mixer_config, receiver, 48, 8);
+FIELD(tenuto_mixer_config, memory, 56, 8);
+FIELD(tenuto_mixer_config, memory_bytes, 64, 8);
+
+FIELD(tenuto_talker_config, size, 0, 4);
+FIELD(tenuto_talker_config, ssrc, 4, 4);
+FIELD(tenuto_talker_config, rtx_ssrc, 8, 4);
+FIELD(tenuto_talker_config, audio_level_id, 12, 4);
+FIELD(tenuto_talker_config, srtp_rollover, 16, 4);
+FIELD(tenuto_talker_config, payload_count, 20, 4);
+FIELD(tenuto_talker_config, payloads, 24, 8);
+FIELD(tenuto_talker_config, keys, 32, 8);
+
+FIELD(tenuto_talker_state, size, 0, 4);
+FIELD(tenuto_talker_state, presence, 4, 4);
+FIELD(tenuto_talker_state, is_speaking, 8, 4);
+FIELD(tenuto_talker_state, is_mixed, 12, 4);
+FIELD(tenuto_talker_state, is_muted, 16, 4);
+FIELD(tenuto_talker_state, level_dbov, 20, 4);
+FIELD(tenuto_talker_state, peak, 24, 4);
+FIELD(tenuto_talker_state, gain_db, 28, 4);
+FIELD(tenuto_talker_state, azimuth_deg, 32, 4);
+FIELD(tenuto_talker_state, elevation_deg, 36, 4);
+FIELD(tenuto_talker_state, distance_m, 40, 4);
+FIELD(tenuto_talker_state, has_played, 44, 4);
+FIELD(tenuto_talker_state, playing_timestamp, 48, 4);
+FIELD(tenuto_talker_state, is_added, 52, 4);
+FIELD(tenuto_talker_state, speaking_s, 56, 8);
+FIELD(tenuto_talker_state, undecoded_s, 64, 8);
+
+FIELD(tenuto_mix_stats, size, 0, 4);
+FIELD(tenuto_mix_stats, talkers, 4, 4);
+FIELD(tenuto_mix_stats, talkers_decoded, 8, 4);
+FIELD(tenuto_mix_stats, talkers_mixed, 12, 4);
+FIELD(tenuto_mix_stats, joins, 16, 8);
+FIELD(tenuto_mix_stats, talkers_refused, 24, 8);
+FIELD(tenuto_mix_stats, packets_refused, 32, 8);
+FIELD(tenuto_mix_stats, packets_stray, 40, 8);
+FIELD(tenuto_mix_stats, packets_malformed, 48, 8);
+FIELD(tenuto_mix_stats, packets_unknown_type, 56, 8);
+FIELD(tenuto_mix_stats, packets_not_rtp, 64, 8);
+FIELD(tenuto_mix_stats, packets_unauthenticated, 72, 8);
+FIELD(tenuto_mix_stats, limited_samples, 80, 8);
+FIELD(tenuto_mix_stats, events_dropped, 88, 8);
+
+FIELD(tenuto_hrtf, size, 0, 4);
+FIELD(tenuto_hrtf, sample_rate_hz, 4, 4);
+FIELD(tenuto_hrtf, direction_count, 8, 4);
+FIELD(tenuto_hrtf, response_frames, 12, 4);
+FIELD(tenuto_hrtf, directions_deg, 16, 8);
+FIELD(tenuto_hrtf, responses, 24, 8);
+FIELD(tenuto_hrtf, delays_s, 32, 8);
+
+VALUE(TENUTO_PRESENCE_EXPECTED, 0);
+VALUE(TENUTO_PRESENCE_JOINED, 1);
+VALUE(TENUTO_PRESENCE_SAID_BYE, 2);
+VALUE(TENUTO_PRESENCE_TIMED_OUT, 3);
+VALUE(TENUTO_PRESENCE_REMOVED, 4);
+VALUE(TENUTO_SPACE_NONE, 0);
+VALUE(TENUTO_SPACE_STEREO, 1);
+VALUE(TENUTO_SPACE_BINAURAL, 2);
+VALUE(TENUTO_SPACE_AMBIX, 3);
+VALUE(TENUTO_SPACE_5_1, 4);
+VALUE(TENUTO_SPACE_7_1, 5);
+VALUE(TENUTO_ERROR_NO_TALKER, -5);
+VALUE(TENUTO_EVENT_JOINED, 4);
+VALUE(TENUTO_EVENT_LEFT, 5);
+VALUE(TENUTO_EVENT_SPEAKING, 6);
+VALUE(TENUTO_EVENT_QUIET, 7);
+VALUE(TENUTO_EVENT_REFUSED, 8);
 // NOLINTEND(bugprone-sizeof-expression)
 
 int main()
@@ -193,7 +275,9 @@ int main()
     tenuto_sender_config sending = TENUTO_SENDER_CONFIG_INIT;
     tenuto_stats stats = TENUTO_STATS_INIT;
     tenuto_receiver *receiver = nullptr;
-    bool works = tenuto_sender_config_problem(&sending) == nullptr &&
+    tenuto_mixer_config mixing = TENUTO_MIXER_CONFIG_INIT;
+    bool works = tenuto_mixer_config_problem(&mixing) == nullptr &&
+                 tenuto_sender_config_problem(&sending) == nullptr &&
                  tenuto_receiver_create(&config, &receiver) == TENUTO_OK &&
                  tenuto_receiver_stats(receiver, &stats) == TENUTO_OK && stats.pool_slots > 0;
     tenuto_receiver_destroy(receiver);

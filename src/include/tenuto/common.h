@@ -39,7 +39,8 @@ typedef enum tenuto_status {
     TENUTO_ERROR_ARGUMENT = -1,
     TENUTO_ERROR_MEMORY = -2,
     TENUTO_ERROR_NOT_BUILT = -3, /* The feature's CMake option was off. */
-    TENUTO_ERROR_LIBRARY = -4    /* libopus, libsrtp or a decoder's `open` refused. */
+    TENUTO_ERROR_LIBRARY = -4,   /* libopus, libsrtp or a decoder's `open` refused. */
+    TENUTO_ERROR_NO_TALKER = -5  /* The SSRC has no place in the mixer. */
 } tenuto_status;
 
 /* What an RTP payload type carries. The order means nothing. */

@@ -86,8 +86,14 @@ TENUTO_API tenuto_status tenuto_receiver_stats(const tenuto_receiver *receiver,
 typedef enum tenuto_event_kind {
     TENUTO_EVENT_DTMF = 1,
     /* The next two need `trace_capacity`. */
-    TENUTO_EVENT_PACKET = 2, /* A packet was played or discarded, or its time passed without it. */
-    TENUTO_EVENT_PLAYOUT = 3 /* Up to 10 ms of output was made. */
+    TENUTO_EVENT_PACKET = 2,  /* A packet was played or discarded, or its time passed without it. */
+    TENUTO_EVENT_PLAYOUT = 3, /* Up to 10 ms of output was made. */
+    /* The rest come only from a mixer. */
+    TENUTO_EVENT_JOINED = 4,
+    TENUTO_EVENT_LEFT = 5,     /* The talker's `presence` says why. */
+    TENUTO_EVENT_SPEAKING = 6, /* 30 ms after the talker began. */
+    TENUTO_EVENT_QUIET = 7,    /* 500 ms after the talker stopped, or as it leaves. */
+    TENUTO_EVENT_REFUSED = 8   /* A newcomer found no place. */
 } tenuto_event_kind;
 
 typedef enum tenuto_fate {

@@ -13,8 +13,10 @@
 
 #include "common.h"
 #include "decoder.h"
+#include "mixer.h"
 #include "receiver.h"
 #include "sender.h"
+#include "space.h"
 #include "stats.h"
 
 #endif

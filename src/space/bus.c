@@ -1,0 +1,79 @@
+#include "space/bus.h"
+
+#include <string.h>
+
+static void add(float *restrict to, const float *restrict from, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        to[i] += from[i];
+}
+
+void tn_bus_clear(audio_bus bus, size_t frames)
+{
+    for (size_t channel = 0; channel < bus.channels; channel++)
+        memset(bus_channel(bus, channel), 0, frames * sizeof(float));
+}
+
+void tn_bus_add(audio_bus to, audio_bus from, size_t frames)
+{
+    for (size_t channel = 0; channel < to.channels; channel++)
+        add(bus_channel(to, channel), bus_channel(from, channel), frames);
+}
+
+void tn_bus_add_interleaved(audio_bus to, const float *from, size_t frames)
+{
+    if (to.channels == 1) {
+        add(to.samples, from, frames);
+        return;
+    }
+    for (size_t channel = 0; channel < to.channels; channel++)
+        for (size_t i = 0; i < frames; i++)
+            bus_channel(to, channel)[i] += from[i * to.channels + channel];
+}
+
+void tn_bus_subtract_from_interleaved(audio_bus part, float *whole, size_t frames)
+{
+    for (size_t channel = 0; channel < part.channels; channel++)
+        for (size_t i = 0; i < frames; i++)
+            whole[i * part.channels + channel] -= bus_channel(part, channel)[i];
+}
+
+void tn_bus_interleave(audio_bus from, float *to, size_t frames)
+{
+    if (from.channels == 1) {
+        memcpy(to, from.samples, frames * sizeof(float));
+        return;
+    }
+    for (size_t channel = 0; channel < from.channels; channel++)
+        for (size_t i = 0; i < frames; i++)
+            to[i * from.channels + channel] = bus_channel(from, channel)[i];
+}
+
+void tn_add_ramped(float *restrict to, const float *restrict from, size_t count, float gain,
+                   float slope)
+{
+    if (slope != 0) {
+        /* Counted in an int, which vector units can turn into a float. */
+        for (int i = 0; i < (int)count; i++)
+            to[i] += from[i] * (gain + slope * (float)i);
+    } else if (gain != 0) {
+        for (size_t i = 0; i < count; i++)
+            to[i] += from[i] * gain;
+    }
+}
+
+/* Magnitudes are in the same order as their bits, and a compiler may vectorise the maximum of
+ * integers where it may not that of floats. */
+float tn_peak_of(const float *samples, size_t count)
+{
+    int32_t largest = 0;
+    for (size_t i = 0; i < count; i++) {
+        int32_t bits = 0;
+        memcpy(&bits, &samples[i], sizeof bits);
+        bits &= INT32_MAX;
+        largest = bits > largest ? bits : largest;
+    }
+    float peak = 0;
+    memcpy(&peak, &largest, sizeof peak);
+    return peak;
+}
