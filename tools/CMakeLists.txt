@@ -23,7 +23,8 @@ add_library(tenuto_tool_parts STATIC
   capture/capture_reader.c capture/capture_writer.c capture/fragments.c capture/identify.c
   capture/layers.c capture/stream_choice.c capture/stream_clues.c capture/survey.c
   cli/help.c cli/json.c cli/messages.c cli/option_table.c cli/options.c cli/protection.c
-  cli/settings_key.c cli/settings_network.c cli/settings_receiver.c cli/settings_sender.c
+  cli/settings_key.c cli/settings_codec.c cli/settings_network.c cli/settings_receiver.c
+  cli/settings_sender.c
   commands/bench.c commands/devices.c commands/receive.c commands/relay.c commands/replay.c
   commands/send.c commands/simulate.c
   io/audio_reader.c io/downmix.c io/endpoint.c io/output_file.c io/sample_queue.c io/sound_card.c

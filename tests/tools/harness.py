@@ -1,5 +1,6 @@
 """Runs the tool as a user would, and listens to what comes out. All traffic stays on loopback."""
 
+import io
 import json
 import os
 import signal
@@ -24,7 +25,9 @@ TSAN_OPTIONS = f"log_path=stdout suppressions='{Path(__file__).resolve().with_na
 
 
 def read_channels(path):
-    with wave.open(str(path)) as wav:
+    data = Path(path).read_bytes()
+    # Python's reader does not know the extensible header, which begins as the plain one does.
+    with wave.open(io.BytesIO(data[:20] + b"\1\0" + data[22:])) as wav:
         samples = np.frombuffer(wav.readframes(wav.getnframes()), "<i2") / 32768
         assert len(samples) == wav.getnframes() * wav.getnchannels(), "the header is wrong"
         return samples.reshape(-1, wav.getnchannels()), wav.getframerate()
@@ -57,6 +60,14 @@ def likeness(spoken, heard):
         flat = (windows - windows.mean(2, keepdims=True)).reshape(len(windows), -1)
         return flat / (np.linalg.norm(flat, axis=1, keepdims=True) + 1e-9)
     return float(np.median((pieces(spoken, 50)[1:-1] @ pieces(heard, 1).T).max(1)))
+
+
+def strength(samples, hz, rate=48000):
+    """The amplitude of a tone in each channel. Short pieces keep a moving delay from cancelling it."""
+    size = rate // 20
+    pieces = samples[: len(samples) // size * size].reshape(-1, size, samples.shape[1])
+    probe = np.exp(2j * np.pi * hz * np.arange(size) / rate) * np.hanning(size)
+    return np.median(np.abs(np.einsum("psc,s->pc", pieces, probe)), axis=0) * 4 / size
 
 
 def wait_until(condition, what):
@@ -143,21 +154,29 @@ class ToolTest(unittest.TestCase):
     def assert_speech(self, name="out.wav", at_least=0.9):
         self.assertGreater(likeness(self.spoken, read_wav(self.dir / name)), at_least)
 
-    def start_sound_server(self):
+    def write_tones(self, *pitches, seconds=1):
+        for hz in pitches:
+            write_wav(self.dir / f"{hz}.wav", 0.2 * np.sin(2 * np.pi * hz * np.arange(seconds * 48000) / 48000), 48000)
+        return [f"{hz}.wav" for hz in pitches]
+
+    def heard(self, name="out.wav"):
+        return read_channels(self.dir / name)[0]
+
+    def start_sound_server(self, sink=""):
         """PulseAudio with a null sink, as the default ALSA device."""
         self.env["PULSE_SERVER"] = f"unix:{self.dir}/s"
         # The system's configuration would load and unload other plugins too, and those leak.
         (self.dir / "alsa.conf").write_text("pcm.default { type pulse }\n")
         server = self.start("pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no",
                             "-L", f"module-native-protocol-unix socket={self.dir}/s auth-anonymous=1",
-                            "-L", "module-null-sink sink_name=out rate=48000 norewinds=1")
+                            "-L", f"module-null-sink sink_name=out rate=48000 norewinds=1 {sink}")
         wait_until(lambda: subprocess.run(["pactl", "get-sink-mute", "out"], env=self.env,
                                           capture_output=True).returncode == 0, "PulseAudio")
         return server
 
-    def start_recorder(self):
+    def start_recorder(self, form=("--channels=1",)):
         recorder = self.start("parec", "-d", "out.monitor", "--latency-msec=20", "--format=s16le",
-                              "--rate=48000", "--channels=1", "--raw", "heard.raw")
+                              "--rate=48000", *form, "--raw", "heard.raw")
         wait_until(lambda: (self.dir / "heard.raw").exists(), "the recorder")
         return recorder
 

@@ -45,12 +45,12 @@ class Simulate(ToolTest):
         samples, rate = self.spoken
         odd = np.interp(np.arange(4 * 37000) / 37000, np.arange(len(samples)) / rate, samples)
         write_wav(self.dir / "odd.wav", np.repeat(odd, 6), 37000, channels=6)
-        for codec in "opus", "pcmu", "pcma", "g722", "l16":
+        for codec in "opus", "pcmu", "pcma", "g722", "l16", "l24", "pcmu/16000", "PCMA/48000/2", "g722/8000", "l24/8000/1":
             stats = self.tenuto("simulate", "odd.wav", "--codec", codec, "--network", "lan", "--rate", 44100,
                                 "-o", "out.wav", "--json")
             self.assert_speech()
             self.assertEqual((stats["sampleRate"], stats["concealedSamples"]), (44100, 0))
-            self.assertEqual(stats["channels"], 2 if codec in ("opus", "l16") else 1)
+            self.assertEqual(stats["channels"], 2 if codec in ("opus", "l16", "l24", "PCMA/48000/2") else 1)
 
     def test_a_trace_as_windows_saves_it(self):
         (self.dir / "t.txt").write_bytes("# mine\r\n10\r\nLost\r\n10.5\r\n10\r\n".encode("utf-16"))
@@ -115,7 +115,9 @@ class Mistakes(ToolTest):
 
     def test_wrong_usage_names_the_option(self):
         for words in ["--loss 101", "--loss nan", "--jitter -1", "--red 1.5", "--rs 4", "--rs 49,1", "--ptime 30",
-                      "--rate 96000", "--codec mp3", "--network dsl", "--bitrate 1000", "--profile loud", "--seed",
+                      "--rate 96000", "--codec mp3", "--codec red", "--codec pcmu/12345", "--codec g722/48000",
+                      "--codec g722/16000/2", "--codec l24/48000/3", "--codec l24/", "--codec l24/48000/2/1",
+                      "--network dsl", "--bitrate 1000", "--profile loud", "--seed",
                       "--min-delay 200 --max-delay 100", "--dtx --codec pcmu", "--device x", "--listen 5004"]:
             self.refused(2, words.split()[0], "simulate", "in.wav", *words.split())
         self.refused(2, "in.wav", "simulate", "in.wav", "-o", "./in.wav")

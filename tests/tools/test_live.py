@@ -5,7 +5,7 @@ import socket
 import struct
 import unittest
 
-from harness import IS_SANITIZED, KEY, PATIENCE_S, TENUTO, ToolTest, free_port, is_bound, read_pcap, read_wav, wait_until
+from harness import IS_SANITIZED, KEY, PATIENCE_S, TENUTO, ToolTest, free_port, is_bound, read_pcap, read_wav, wait_until, write_wav
 
 ROOMY = ["--min-delay", 200]  # So that a busy machine does not decide the result.
 
@@ -65,6 +65,18 @@ class Sockets(ToolTest):
             sender.recv(1500)  # A report shows that the stream is being followed.
             sender.sendto(struct.pack("!BBHIBBHI", 0x80, 201, 1, 7, 0x81, 203, 1, 7), ("127.0.0.1", rtcp_port))
             self.assertEqual(self.finish(receiver)["byesReceived"], 1)
+
+    def test_stereo_that_is_folded_to_mono_gets_a_hint_even_when_encrypted(self):
+        write_wav(self.dir / "two.wav", self.spoken[0], self.spoken[1], channels=2)
+        cases = [("two.wav", [], True), ("two.wav", ["--channels", 2], False), ("in.wav", [], False)]
+        receivers = []
+        for name, words, _ in cases:
+            port = free_port()
+            receivers.append(self.start_listener("receive", "--listen", port, "--srtp-key", KEY, *words))
+            self.tenuto("send", name, "--to", port, "--srtp-key", KEY, "--red", 1, "--duration", 0.2)
+        for receiver, (_, _, is_hinted) in zip(receivers, cases):
+            self.finish(receiver)
+            self.assertEqual(self.err.count("add --channels 2"), is_hinted)
 
     def test_a_port_in_use(self):
         port = free_port()

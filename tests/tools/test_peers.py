@@ -2,7 +2,7 @@
 
 import unittest
 
-from harness import KEY, TENUTO, ToolTest, free_port, is_bound, wait_until
+from harness import KEY, TENUTO, ToolTest, free_port, is_bound, read_channels, strength, wait_until
 
 FFMPEG = ["ffmpeg", "-nostdin", "-v", "error", "-y"]
 ROOMY = ["--min-delay", 150]  # So that a busy machine does not decide the result.
@@ -54,6 +54,21 @@ class Peers(ToolTest):
     def test_send_pcma_over_srtp_to_ffmpeg(self):
         self.send_to_ffmpeg("--codec", "pcma", "--srtp-key", KEY)
         self.assertEqual((self.dir / "call.sdp").stat().st_mode & 0o77, 0)
+
+    def test_send_l24_and_wide_g711_to_ffmpeg(self):
+        tone = self.write_tones(5000, seconds=0.4)[0]
+        for codec, form in ("l24/48000/2", (48000, 2)), ("pcmu/16000", (16000, 1)):
+            port = free_port()
+            sending = [TENUTO, "send", tone, "--to", port, "--codec", codec, "--ptime", 2.5, "--rtx"]
+            self.run_program(*sending, "--sdp-out", "call.sdp", "--duration", 0.02)
+            ffmpeg = self.start(*FFMPEG, "-protocol_whitelist", "file,udp,rtp", "-localaddr", "127.0.0.1",
+                                "-i", "call.sdp", "-t", 0.3, "out.wav")
+            wait_until(lambda: is_bound(port), "ffmpeg")
+            self.run_program(*sending)
+            self.finish(ffmpeg)
+            heard, rate = read_channels(self.dir / "out.wav")
+            self.assertEqual((rate, heard.shape[1]), form)
+            self.assertAlmostEqual(strength(heard, 5000, rate).min(), 0.2, delta=0.01)
 
     def test_gstreamer_red_through_loss(self):
         port, relay_port = free_port(), free_port()

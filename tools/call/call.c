@@ -103,6 +103,18 @@ size_t call_pull(call *call, float *samples, size_t frames, bool feed_has_ended,
     return call->engine->pull(call, samples, frames, feed_has_ended, now_us);
 }
 
+/* A live output has its channels before the first packet shows how many the stream has. */
+static void notice_folded_stereo(call *call)
+{
+    if (!call->is_live || call->channels > 1 || !isnan(call->options->channels))
+        return;
+    for (size_t i = 0; i < call->talker_count && !call->has_noticed_stereo; i++)
+        if (call->talkers[i].stats.stereo_packets_received > 0) {
+            note("a stereo stream is being played as mono; add --channels 2 to keep it stereo");
+            call->has_noticed_stereo = true;
+        }
+}
+
 void call_record(call *call, const float *samples, size_t frames)
 {
     if (call->has_wav && !call->has_failed && !wav_writer_write(&call->wav, samples, frames))
@@ -111,6 +123,7 @@ void call_record(call *call, const float *samples, size_t frames)
         clip_add(&call->clips.played, samples, frames);
     call->engine->observe(call, samples, frames);
     call->frames_played += (int64_t)frames;
+    notice_folded_stereo(call);
 }
 
 /* Says why a talker could not be played, if that is so and the cause is known. */

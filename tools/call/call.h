@@ -42,6 +42,7 @@ typedef struct {
     output_file *report;
     report_clips clips; /* Only with a report. */
     int64_t frames_played;
+    bool has_noticed_stereo;
     bool has_failed; /* A message has said why. */
     bool is_live;    /* What was recorded cannot be made again, so it is kept after a failure. */
 } call;

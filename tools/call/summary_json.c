@@ -41,6 +41,7 @@ static void add_own_fields(json_writer *json, const tenuto_stats *stats)
     FIELD("recoveredByOpusFec", recovered_by_opus_fec);
     FIELD("recoveredByRs", recovered_by_rs);
     FIELD("recoveredByResend", recovered_by_resend);
+    FIELD("stereoPacketsReceived", stereo_packets_received);
     FIELD("sourceChanges", source_changes);
     FIELD("timestampJumps", timestamp_jumps);
     FIELD("rtcpPacketsReceived", rtcp_packets_received);

@@ -35,7 +35,7 @@ const option_spec OPTION_TABLE[] = {
     {"--drift", "PPM", FOR_NETWORK, NUMBER(drift, -50000, 50000), "how fast the sender's clock runs"},
     {"--seed", "N", FOR_NETWORK, WHOLE(seed, 0, 9007199254740991.0), "the same seed gives the same run (1)"},
 
-    {"--codec", "NAME", FOR_SENDER, TEXT(codec), "opus|pcmu|pcma|g722|l16 (opus)"},
+    {"--codec", "NAME", FOR_SENDER, TEXT(codec), "opus|pcmu|pcma|g722|l16|l24, then any /RATE/CHANNELS (opus)"},
     {"--bitrate", "BPS", FOR_SENDER, TEXT(bitrate), "for Opus, as 32000 or 32k (32k a channel)"},
     {"--ptime", "MS", FOR_SENDER, NUMBER(ptime, 2.5, 120), "packet length (20)"},
     {"--dtx", "", FOR_SENDER, FLAG(dtx), "Opus: send almost nothing in silence"},

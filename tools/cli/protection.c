@@ -1,6 +1,7 @@
 #include "cli/protection.h"
 
 #include "cli/messages.h"
+#include "codec/codec.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -90,24 +91,17 @@ static void warn_about_fec(const tenuto_sender_config *config)
              is_short ? " --ptime 20" : "", rate);
 }
 
-static double payload_bytes(const tenuto_sender_config *config)
-{
-    double bits_per_sample = config->codec == TENUTO_CODEC_L16    ? 16
-                             : config->codec == TENUTO_CODEC_G722 ? 4
-                                                                  : 8;
-    double bps = config->codec == TENUTO_CODEC_OPUS
-                     ? config->bitrate_bps
-                     : bits_per_sample * config->sample_rate_hz * config->channels;
-    return bps * config->packet_us / 8e6;
-}
-
 static void warn_about_red(const tenuto_sender_config *config)
 {
-    double clock_hz = config->codec == TENUTO_CODEC_OPUS   ? 48000
-                      : config->codec == TENUTO_CODEC_G722 ? 8000
-                                                           : config->sample_rate_hz;
+    const codec_spec *codec = tn_codec_find(config->codec);
+    double bps = codec->bits_per_sample
+                     ? codec->bits_per_sample * config->sample_rate_hz * config->channels
+                     : config->bitrate_bps;
+    double clock_hz = codec->clock_hz  ? codec->clock_hz
+                      : codec->rate_hz ? codec->rate_hz
+                                       : config->sample_rate_hz;
     double reach = floor(RED_REACH / (clock_hz * config->packet_us / 1e6));
-    if (config->red_depth && payload_bytes(config) > RED_BLOCK_BYTES)
+    if (config->red_depth && bps * config->packet_us / 8e6 > RED_BLOCK_BYTES)
         note("warning: --red cannot repeat frames of over %d bytes; use a shorter --ptime, or --rs",
              RED_BLOCK_BYTES);
     else if (config->red_depth > reach)

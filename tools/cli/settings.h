@@ -18,6 +18,10 @@ static inline uint64_t settings_seed(const options *options)
 void settings_sender(const options *options, uint32_t source_hz, uint32_t source_channels,
                      tenuto_sender_config *config, stream_description *stream);
 
+/* The part of that which sets the codec, its payload type, its rate and its channels. */
+void settings_codec(const options *options, uint32_t source_hz, uint32_t source_channels,
+                    tenuto_sender_config *config);
+
 /* What --sdp, --pt, --nack and the key options say. */
 void settings_stream(const options *options, stream_description *stream);
 

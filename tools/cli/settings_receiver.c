@@ -28,7 +28,7 @@ static void read_payload_option(const char *text, stream_description *stream)
                    "; not \"%s\"",
                    text);
     payload.type = (uint32_t)type;
-    stream->is_stereo |= payload.codec == TENUTO_CODEC_L16 && payload.channels == 2;
+    stream->is_stereo |= payload.channels == 2;
     if (!stream_set_payload(stream, payload))
         fail_usage("--pt and --sdp give more than %d payload types", MAX_PAYLOAD_FORMATS);
 }

@@ -38,26 +38,6 @@ static void read_rs(const char *text, tenuto_sender_config *config)
     config->rs_repair_packets = (uint32_t)repair;
 }
 
-static void choose_codec(const options *options, uint32_t source_hz, uint32_t source_channels,
-                         tenuto_sender_config *config)
-{
-    const struct {
-        tenuto_codec codec;
-        uint32_t type, rate_hz, max_channels;
-    } codecs[] = {{TENUTO_CODEC_OPUS, TYPE_OPUS, opus_has_rate(source_hz) ? source_hz : 48000, 2},
-                  {TENUTO_CODEC_PCMU, 0, 8000, 1},
-                  {TENUTO_CODEC_PCMA, 8, 8000, 1},
-                  {TENUTO_CODEC_G722, 9, 16000, 1},
-                  {TENUTO_CODEC_L16, TYPE_L16, rate_fits_ticks(source_hz) ? source_hz : 48000, 2}};
-    size_t index =
-        options->codec ? options_choose("--codec", options->codec, "opus|pcmu|pcma|g722|l16") : 0;
-    config->codec = codecs[index].codec;
-    config->payload_type = codecs[index].type;
-    config->sample_rate_hz = codecs[index].rate_hz;
-    config->channels = (uint32_t)fmin(fmin(source_channels, codecs[index].max_channels),
-                                      number_or(options->channels, 2));
-}
-
 static void tune_opus(const options *options, tenuto_sender_config *config)
 {
     if (config->codec != TENUTO_CODEC_OPUS) {
@@ -98,7 +78,7 @@ void settings_sender(const options *options, uint32_t source_hz, uint32_t source
 {
     *config = (tenuto_sender_config)TENUTO_SENDER_CONFIG_INIT;
     *stream = (stream_description){0};
-    choose_codec(options, source_hz, source_channels, config);
+    settings_codec(options, source_hz, source_channels, config);
     config->packet_us = (uint32_t)lround(1000 * number_or(options->ptime, 20));
     tune_opus(options, config);
     config->red_depth = (uint32_t)number_or(options->red, 0);

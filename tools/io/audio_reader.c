@@ -65,7 +65,8 @@ void audio_reader_convert_to(audio_reader *reader, uint32_t rate_hz, uint32_t ch
 {
     uint32_t file_hz = (uint32_t)reader->info.samplerate;
     reader->channels = channels;
-    reader->pending = allocate(PENDING_FRAMES * (size_t)reader->info.channels, sizeof(float));
+    reader->unmixed = allocate(PENDING_FRAMES * (size_t)reader->info.channels, sizeof(float));
+    reader->pending = allocate(PENDING_FRAMES * (size_t)channels, sizeof(float));
     reader->shares = allocate((size_t)reader->info.channels, sizeof *reader->shares);
     downmix_of_file(reader->sound, &reader->info, reader->shares);
     reader->padding_left = file_hz * CODEC_FLUSH_MS / 1000;
@@ -85,7 +86,7 @@ static void mix_down(const audio_reader *reader, size_t frames)
     for (size_t i = 0; i < frames; i++) {
         float sums[2] = {0};
         for (size_t channel = 0; channel < from; channel++) {
-            float sample = reader->pending[i * from + channel];
+            float sample = reader->unmixed[i * from + channel];
             sample = isnan(sample) ? 0 : clip_sample(sample);
             sums[0] += sample * reader->shares[channel].left;
             sums[1] += sample * reader->shares[channel].right;
@@ -109,7 +110,7 @@ static void check_end(const audio_reader *reader)
 
 static bool refill(audio_reader *reader)
 {
-    size_t frames = (size_t)sf_readf_float(reader->sound, reader->pending, PENDING_FRAMES);
+    size_t frames = (size_t)sf_readf_float(reader->sound, reader->unmixed, PENDING_FRAMES);
     reader->frames_read += (int64_t)frames;
     mix_down(reader, frames);
     if (frames == 0) {
@@ -155,6 +156,7 @@ void audio_reader_close(audio_reader *reader)
     if (reader->resampler)
         speex_resampler_destroy(reader->resampler);
     sf_close(reader->sound);
+    free(reader->unmixed);
     free(reader->pending);
     free(reader->shares);
 }

@@ -16,6 +16,7 @@ typedef struct {
     size_t channels;
     stereo_share *shares; /* Of each of the file's channels. */
     SpeexResamplerState *resampler;
+    float *unmixed;
     float *pending; /* From the file, mixed to `channels`. */
     size_t pending_start;
     size_t pending_end;
