@@ -87,7 +87,7 @@ static double traced_ms(const netsim_model *model, int64_t sent_us)
         return 0;
     /* A millisecond's grace keeps a packet in its slot though the sender's timer is early. */
     size_t slot = (size_t)((sent_us - model->first_sent_us + 1000) / TRACE_SLOT_US);
-    return trace->delays_ms[slot % trace->count];
+    return trace->delays_ms[(model->conditions.trace_start + slot) % trace->count];
 }
 
 size_t netsim_model_carry(netsim_model *model, int64_t sent_us, int64_t arrivals_us[2])

@@ -17,6 +17,7 @@ typedef struct {
     double stall_every_s;      /* The mean time between stalls. */
     double drift_ppm;          /* How fast the sender's clock runs. */
     const netsim_trace *trace; /* Adds to the rest, and repeats. May be NULL. */
+    size_t trace_start;        /* The line at which it begins. */
 } netsim_conditions;
 
 typedef struct {

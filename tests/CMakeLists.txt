@@ -70,14 +70,15 @@ if(NOT is_sanitized)
   tenuto_bind_now(tenuto_watched)
   target_link_libraries(tenuto_watched PRIVATE test_support ${CMAKE_DL_LIBS})
   target_link_options(tenuto_watched PRIVATE
-    LINKER:--wrap=tenuto_receiver_pull,--wrap=sample_queue_write)
+    LINKER:--wrap=call_pull,--wrap=sample_queue_write)
   list(APPEND environment TENUTO_WATCHED=$<TARGET_FILE:tenuto_watched>)
 endif()
 
-foreach(name test_command_line test_live test_multicast test_peers test_replay test_report)
+foreach(name test_command_line test_live test_live_mix test_mixing test_multicast test_peers
+    test_replay test_report)
   add_test(NAME ${name} COMMAND ${TENUTO_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/tools/${name}.py)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77)
 endforeach()
 # These run against the clock, so nothing else competes with them.
-set_tests_properties(test_live test_multicast test_peers PROPERTIES RUN_SERIAL ON)
-set_tests_properties(test_interface test_live test_pool PROPERTIES LABELS threads)
+set_tests_properties(test_live test_live_mix test_multicast test_peers PROPERTIES RUN_SERIAL ON)
+set_tests_properties(test_interface test_live test_live_mix test_pool PROPERTIES LABELS threads)

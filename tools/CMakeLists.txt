@@ -2,6 +2,7 @@ tenuto_require(sndfile libsndfile1-dev TENUTO_BUILD_TOOL)
 tenuto_require(libpcap libpcap-dev TENUTO_BUILD_TOOL)
 tenuto_require(speexdsp libspeexdsp-dev TENUTO_BUILD_TOOL)
 tenuto_require(portaudio-2.0 portaudio19-dev TENUTO_BUILD_TOOL)
+tenuto_require(libmysofa libmysofa-dev TENUTO_BUILD_TOOL)
 find_package(Threads REQUIRED)
 
 # Turns a text file into a C string, so that the report's style and script stay ordinary files.
@@ -18,17 +19,17 @@ embed_text(REPORT_SCRIPT report/page.js)
 add_library(tenuto_tool_parts STATIC
   bench/launch.c bench/players.c bench/recorded_call.c bench/results.c bench/timing.c
   bench/whole_receiver.c
-  call/call.c call/hints.c call/loopback.c call/real_time.c call/receivers.c call/run.c
-  call/summary.c call/summary_json.c call/talker.c
+  call/call.c call/hints.c call/loopback.c call/mixing.c call/mixing_setup.c call/peer.c
+  call/real_time.c call/receivers.c call/run.c call/summary.c call/summary_json.c call/talker.c
   capture/capture_reader.c capture/capture_writer.c capture/fragments.c capture/identify.c
   capture/layers.c capture/stream_choice.c capture/stream_clues.c capture/survey.c
   cli/help.c cli/json.c cli/messages.c cli/option_table.c cli/options.c cli/protection.c
-  cli/settings_key.c cli/settings_codec.c cli/settings_network.c cli/settings_receiver.c
-  cli/settings_sender.c
+  cli/seating.c cli/settings_codec.c
+  cli/settings_key.c cli/settings_network.c cli/settings_receiver.c cli/settings_sender.c
   commands/bench.c commands/devices.c commands/receive.c commands/relay.c commands/replay.c
   commands/send.c commands/simulate.c
   io/audio_reader.c io/downmix.c io/endpoint.c io/output_file.c io/sample_queue.c io/sound_card.c
-  io/system.c io/text_file.c io/udp.c io/wav_writer.c
+  io/sofa_file.c io/system.c io/text_file.c io/udp.c io/wav_writer.c
   report/clip.c report/html.c report/journal.c report/naive_receiver.c report/overview.c
   report/plots.c report/report.c
   sdp/base64.c sdp/sdp_parse.c sdp/sdp_write.c sdp/srtp_secret.c sdp/stream_description.c
@@ -37,13 +38,22 @@ add_library(tenuto_tool_parts STATIC
 tenuto_configure(tenuto_tool_parts)
 target_include_directories(tenuto_tool_parts PUBLIC .)
 target_compile_definitions(tenuto_tool_parts PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
+find_file(TENUTO_DEFAULT_SOFA default.sofa PATH_SUFFIXES share/libmysofa
+  DOC "The head that --space binaural uses without --hrtf")
+set(default_sofa /usr/share/libmysofa/default.sofa)
+if(TENUTO_DEFAULT_SOFA)
+  set(default_sofa ${TENUTO_DEFAULT_SOFA})
+endif()
+set_source_files_properties(io/sofa_file.c PROPERTIES
+  COMPILE_DEFINITIONS TENUTO_DEFAULT_SOFA="${default_sofa}")
 file(RELATIVE_PATH workers_from_tool
   ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/tenuto)
 target_compile_definitions(tenuto_tool_parts PRIVATE
   TENUTO_WORKERS_FROM_TOOL="${workers_from_tool}")
 target_link_libraries(tenuto_tool_parts PUBLIC
   tenuto_netsim tenuto_static Threads::Threads m PkgConfig::TENUTO_opus PkgConfig::TENUTO_sndfile
-  PkgConfig::TENUTO_libpcap PkgConfig::TENUTO_speexdsp PkgConfig::TENUTO_portaudio-2.0)
+  PkgConfig::TENUTO_libpcap PkgConfig::TENUTO_speexdsp PkgConfig::TENUTO_portaudio-2.0
+  PkgConfig::TENUTO_libmysofa)
 
 add_executable(tenuto_tool main.c)
 tenuto_configure(tenuto_tool)

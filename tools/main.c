@@ -7,26 +7,26 @@
 #include <string.h>
 
 static const command COMMANDS[] = {
-    {"simulate", "IN.wav [options]", "Send a recording through a simulated network",
+    {"simulate", "IN.wav... [options]", "Send recordings through a simulated network, and mix them",
      "tenuto simulate speech.wav --loss 15 --latency 60 --jitter 15 --red 2 -o out.wav",
-     FOR_NETWORK | FOR_SENDER | FOR_PLAYOUT | FOR_OUTPUT, true, run_simulate},
+     FOR_NETWORK | FOR_SENDER | FOR_PLAYOUT | FOR_MIXING | FOR_OUTPUT, MAX_FILES, run_simulate},
     {"replay", "CAPTURE [options]",
      "Play a call from a pcap or pcapng file, or - for standard input",
      "tenuto replay call.pcap --pt 96=opus -o out.wav --report call.html",
-     FOR_REPLAY | FOR_STREAM | FOR_PLAYOUT | FOR_OUTPUT, true, run_replay},
+     FOR_REPLAY | FOR_STREAM | FOR_PLAYOUT | FOR_MIXING | FOR_OUTPUT, 1, run_replay},
     {"receive", "[options]", "Play or record RTP from the network",
      "tenuto receive --listen 127.0.0.1:5004 --nack --play",
-     FOR_RECEIVE | FOR_STREAM | FOR_PLAYOUT | FOR_OUTPUT, false, run_receive},
+     FOR_RECEIVE | FOR_STREAM | FOR_PLAYOUT | FOR_MIXING | FOR_OUTPUT, 0, run_receive},
     {"send", "IN.wav|--mic --to ADDR:PORT [options]", "Send a recording or the microphone as RTP",
      "tenuto send speech.wav --to 127.0.0.1:5004 --nack --sdp-out stream.sdp",
-     FOR_SEND | FOR_SENDER, true, run_send},
+     FOR_SEND | FOR_SENDER, 1, run_send},
     {"relay", "--listen ADDR:PORT --to ADDR:PORT [options]",
      "Put a simulated network between any two UDP programs",
      "tenuto relay --listen 127.0.0.1:6004 --to 127.0.0.1:5004 --network lte",
-     FOR_RELAY | FOR_NETWORK, false, run_relay},
+     FOR_RELAY | FOR_NETWORK, 0, run_relay},
     {"bench", "[options]", "Measure the pools against malloc, and the receiver against its codec",
-     "tenuto bench --json", FOR_BENCH, false, run_bench},
-    {"devices", "", "List the sound devices", "tenuto devices", 0, false, run_devices},
+     "tenuto bench --json", FOR_BENCH, 0, run_bench},
+    {"devices", "", "List the sound devices", "tenuto devices", 0, 0, run_devices},
 };
 
 enum { COMMAND_COUNT = sizeof COMMANDS / sizeof *COMMANDS };

@@ -1,24 +1,22 @@
 /* Linked into a copy of the tool with --wrap. A thread is watched from its first pull for as long
  * as it is in the tool's own audio code, and the counts are printed at exit. */
+#include "call/call.h"
 #include "io/sample_queue.h"
 #include "support/watch.h"
-#include "tenuto/tenuto.h"
 
 #include <stdio.h>
 
 static _Atomic long pulls;
 
 // NOLINTBEGIN(bugprone-reserved-identifier)
-void __real_tenuto_receiver_pull(tenuto_receiver *receiver, float *out, size_t frames,
-                                 int64_t now_us);
+size_t __real_call_pull(call *call, float *out, size_t frames, bool has_ended, int64_t now_us);
 void __real_sample_queue_write(sample_queue *queue, const float *samples, size_t frames);
 
-void __wrap_tenuto_receiver_pull(tenuto_receiver *receiver, float *out, size_t frames,
-                                 int64_t now_us)
+size_t __wrap_call_pull(call *call, float *out, size_t frames, bool has_ended, int64_t now_us)
 {
     is_watched = true;
     pulls++;
-    __real_tenuto_receiver_pull(receiver, out, frames, now_us);
+    return __real_call_pull(call, out, frames, has_ended, now_us);
 }
 
 void __wrap_sample_queue_write(sample_queue *queue, const float *samples, size_t frames)

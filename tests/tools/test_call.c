@@ -96,7 +96,7 @@ static two_way *open_two_way(void)
     snprintf(self->wav_path, sizeof self->wav_path, "/tmp/tenuto-call-XXXXXX");
     close(mkstemp(self->wav_path));
     char *words[] = {"in.pcap", "--rate", "8000", "-o", self->wav_path, NULL};
-    options_parse(&self->options, &(command){.groups = FOR_OUTPUT, .takes_file = true}, words);
+    options_parse(&self->options, &(command){.groups = FOR_OUTPUT, .max_files = 1}, words);
     usual_payloads_add(&self->stream);
     talker_plan talkers[] = {{"Ann", &self->stream}, {NULL, &self->stream}};
     call_open_talkers(&self->call, &self->options,

@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from harness import IS_SANITIZED, KEY, SPEECH, TENUTO, ToolTest, likeness, read_channels, read_wav, wait_until, write_wav
+from harness import IS_SANITIZED, KEY, SPEECH, TENUTO, ToolTest, likeness, read_wav, wait_until, write_wav
 
 WEAK = "--loss 15 --latency 60 --jitter 15 --seed 5".split()
 
@@ -45,7 +45,7 @@ class Simulate(ToolTest):
         samples, rate = self.spoken
         odd = np.interp(np.arange(4 * 37000) / 37000, np.arange(len(samples)) / rate, samples)
         write_wav(self.dir / "odd.wav", np.repeat(odd, 6), 37000, channels=6)
-        for codec in "opus", "pcmu", "pcma", "g722", "l16", "l24", "pcmu/16000", "PCMA/48000/2", "g722/8000", "l24/8000/1":
+        for codec in "opus pcmu pcma g722 l16 l24 pcmu/16000 PCMA/48000/2 g722/8000 l24/8000/1".split():
             stats = self.tenuto("simulate", "odd.wav", "--codec", codec, "--network", "lan", "--rate", 44100,
                                 "-o", "out.wav", "--json")
             self.assert_speech()
@@ -57,7 +57,8 @@ class Simulate(ToolTest):
         self.assertEqual(self.tenuto("simulate", "in.wav", "--trace", "t.txt", "--json")["packetsLost"], 50)
 
     def test_a_trace_from_a_spreadsheet(self):
-        (self.dir / "t.csv").write_bytes("Packet;Delay (ms)\r\n1;10\r\n2;lost\r\n3;10,5\r\n4;10\r\n".encode("utf-8-sig"))
+        table = "Packet;Delay (ms)\r\n1;10\r\n2;lost\r\n3;10,5\r\n4;10\r\n"
+        (self.dir / "t.csv").write_bytes(table.encode("utf-8-sig"))
         self.assertEqual(self.tenuto("simulate", "in.wav", "--trace", "t.csv", "--json")["packetsLost"], 50)
 
     def test_surround_sound_is_folded_down_as_ffmpeg_does(self):
@@ -65,10 +66,12 @@ class Simulate(ToolTest):
                                     ("2.1", 3, "a.wav"), ("4.0", 4, "a.wav"), ("quad", 4, "a.wav")]:
             pitches = [300 + 100 * channel for channel in range(count)]
             tones = "|".join(f"0.5*sin(2*PI*{hz}*t)" for hz in pitches)
-            self.run_program("ffmpeg", "-v", "error", "-y", "-f", "lavfi", "-i", f"aevalsrc={tones}:c={layout}:d=1:s=48000", name)
-            self.run_program("ffmpeg", "-v", "error", "-y", "-i", name, "-af", "aresample=ochl=stereo:rematrix_maxval=1", "theirs.wav")
+            self.run_program("ffmpeg", "-v", "error", "-y", "-f", "lavfi", "-i",
+                             f"aevalsrc={tones}:c={layout}:d=1:s=48000", name)
+            self.run_program("ffmpeg", "-v", "error", "-y", "-i", name, "-af",
+                             "aresample=ochl=stereo:rematrix_maxval=1", "theirs.wav")
             self.tenuto("simulate", name, "--codec", "l16", "--latency", 0, "-o", "ours.wav")
-            ours, theirs = (np.abs(np.fft.rfft(read_channels(self.dir / wav)[0][12000:36000], axis=0))[[hz // 2 for hz in pitches]]
+            ours, theirs = (np.abs(np.fft.rfft(self.heard(wav)[12000:36000], axis=0))[np.array(pitches) // 2]
                             for wav in ("ours.wav", "theirs.wav"))
             np.testing.assert_allclose(ours / 6000, theirs / 6000, atol=0.02, err_msg=f"{layout} {name}")
 

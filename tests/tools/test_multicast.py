@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import unittest
 
 from harness import TENUTO, ToolTest, likeness, read_wav, write_wav
 

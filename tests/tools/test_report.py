@@ -18,6 +18,14 @@ class Report(ToolTest):
         stats = self.tenuto("simulate", name, "--network", "awful", "--red", 1, "--srtp", "--report", "r.html", "--json")
         return stats, (self.dir / "r.html").read_text()
 
+    def open_report(self):
+        profile = tempfile.mkdtemp()
+        self.addCleanup(shutil.rmtree, profile, ignore_errors=True)
+        browser = Browser(CHROMIUM, profile)
+        self.addCleanup(browser.close)
+        browser.open(self.dir / "r.html", width=360)
+        return browser
+
     def test_the_players_hold_the_result_the_naive_receiver_and_the_original(self):
         clips = re.findall(r"data:audio/ogg;base64,([^\"]+)", self.write_report()[1])
         self.assertEqual(len(clips), 3)
@@ -49,11 +57,7 @@ class Report(ToolTest):
     def test_in_a_browser_it_is_self_contained_seeks_and_fits_a_phone(self):
         shutil.copy(self.dir / "in.wav", self.dir / NASTY_NAME)
         self.write_report(NASTY_NAME)
-        profile = tempfile.mkdtemp()
-        self.addCleanup(shutil.rmtree, profile, ignore_errors=True)
-        browser = Browser(CHROMIUM, profile)
-        self.addCleanup(browser.close)
-        browser.open(self.dir / "r.html", width=360)
+        browser = self.open_report()
         self.assertIn(NASTY_NAME, browser.value("document.querySelector('h1').textContent"))
         self.assertEqual(browser.value("document.images.length"), 0)
         self.assertLessEqual(browser.value("document.documentElement.scrollWidth"), 360)
@@ -70,6 +74,35 @@ class Report(ToolTest):
 
         requests = {event["request"]["url"][:5] for event in browser.seen("Network.requestWillBeSent")}
         self.assertLessEqual(requests, {"file:", "data:"})
+        self.assertEqual(browser.seen("Runtime.exceptionThrown"), [])
+
+    @unittest.skipUnless(CHROMIUM, "no Chromium")
+    def test_in_a_browser_a_mix_shows_who_spoke_when_and_where_they_stand(self):
+        samples, rate = self.spoken
+        first_half = np.arange(len(samples)) < 2 * rate
+        write_wav(self.dir / "early.wav", samples * first_half, rate)
+        write_wav(self.dir / NASTY_NAME, samples * ~first_half, rate)
+        self.tenuto("simulate", "early.wav", NASTY_NAME, "--network", "lan", "--azimuth", "90,-150", "--report",
+                    "r.html")
+        browser = self.open_report()
+
+        def boxes(selector):
+            found = f"[...document.querySelectorAll('{selector}')]"
+            return browser.value(found + ".map(e => e.getBoundingClientRect().toJSON())")
+
+        self.assertIn(NASTY_NAME, browser.value("document.querySelector('table').textContent"))
+        self.assertEqual(browser.value("document.images.length"), 0)
+        self.assertLessEqual(browser.value("document.documentElement.scrollWidth"), 360)
+        lane, (early, late) = boxes(".lane")[0], boxes(".speech")
+        self.assertLess(early["right"], lane["x"] + 0.65 * lane["width"])
+        self.assertGreater(late["left"], lane["x"] + 0.45 * lane["width"])
+        self.assertGreater(min(early["width"], late["width"]), 0.25 * lane["width"])
+        head, (left, behind) = boxes("circle.head")[0], boxes(".map a")
+        self.assertTrue(left["right"] < head["left"] and abs(left["y"] - head["y"]) < 10)
+        self.assertTrue(behind["left"] > head["right"] and behind["top"] > head["bottom"])
+        self.assertEqual(len(boxes(".delay")), 2)
+        for marks in boxes(".lane .lost"):
+            self.assertLess(marks["right"], lane["x"] + 0.9 * lane["width"], "leaving is drawn as a loss")
         self.assertEqual(browser.seen("Runtime.exceptionThrown"), [])
 
 

@@ -11,7 +11,9 @@
 #include "sdp/stream_description.h"
 
 /* Without a mixer, each talker has a channel of the output. */
-enum { MAX_UNMIXED_TALKERS = 2 };
+enum { MAX_UNMIXED_TALKERS = 2, MAX_TALKERS = 1024 };
+
+#define NO_TALKER SIZE_MAX
 
 typedef struct {
     const char *name;                 /* Any bytes, or NULL. */
@@ -22,6 +24,7 @@ typedef struct {
 typedef struct {
     const talker_plan *talkers; /* Each is known from then on by its place here. */
     size_t talker_count;
+    const stream_description *anyone;      /* With no talkers: mixes whoever sends such a stream. */
     const tenuto_decoder *const *decoders; /* As in tenuto_config. */
     size_t decoder_count;
 } call_plan;
@@ -33,9 +36,11 @@ typedef struct {
     const call_engine *engine;
     void *engine_state;
     talker *talkers;
-    size_t talker_count;
+    size_t talker_count; /* It grows as talkers join a mix. */
+    size_t talker_capacity;
     uint32_t rate_hz;
     uint32_t channels;
+    tenuto_space space;
     bool has_wav;
     wav_writer wav;
     capture_writer capture;
@@ -77,7 +82,14 @@ int call_close(call *call, const char *title);
 
 /* ---- For a feed, on the network thread ---- */
 
-tenuto_status call_push_to(call *call, size_t talker, const udp_datagram *datagram);
+/* With no talkers planned, sets `*talker` to whoever sent it, or NO_TALKER. Those who join are
+ * numbered from 0. */
+tenuto_status call_route(call *call, size_t *talker, const udp_datagram *datagram);
+
+static inline tenuto_status call_push_to(call *call, size_t talker, const udp_datagram *datagram)
+{
+    return call_route(call, &talker, datagram);
+}
 
 static inline tenuto_status call_push(call *call, const udp_datagram *datagram)
 {
@@ -100,7 +112,13 @@ size_t call_bye(call *call, size_t talker, uint8_t rtcp[TENUTO_MAX_RTCP_BYTES], 
 
 tenuto_stats call_stats(const call *call, size_t talker);
 
+/* Its size is 0 if there is no mixer. Any thread. */
+tenuto_mix_stats call_mix_stats(const call *call);
+
 /* ---- For whatever runs it ---- */
+
+/* Network thread. Advances the feed, and returns false after its last packet. */
+bool call_advance(call *call, call_feed *feed, int64_t until_us);
 
 /* Audio thread. Fills `frames` frames, and returns how many of them are the call's: fewer only if
  * the feed has ended and so has the audio. */

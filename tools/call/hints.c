@@ -4,28 +4,46 @@
 
 enum { PACKETS_TO_JUDGE_BY = 25 };
 
-static void judge(const live_hints *hints, const call *call, const stream_description *stream)
+static void judge(const watched_stream *watched, const call *call, const stream_description *stream,
+                  size_t talker)
 {
-    tenuto_stats stats = call_stats(call, 0);
-    const type_clues *type = clues_main_type(&hints->clues);
+    tenuto_stats stats = call_stats(call, talker);
+    tenuto_mix_stats mix = call_mix_stats(call);
+    const type_clues *type = clues_main_type(&watched->clues);
     const tenuto_payload *payload = stream_find_payload(stream, type->type);
-    if (stats.packets_received == 0 && stats.packets_unauthenticated > 0)
+    if (stats.packets_received == 0 &&
+        stats.packets_unauthenticated + mix.packets_unauthenticated > 0)
         note(
             "packets are arriving, but none passes SRTP authentication; the key is probably wrong");
-    else if (!payload || stats.packets_received == 0)
+    else if (!payload || (stats.packets_received == 0 && !mix.size))
         note("payload type %u is not declared; add --pt %u=opus (or its real codec), or --sdp",
              type->type, type->type);
     else if (!stream->secret.suite && clues_suggest_encryption(type, payload->codec))
         note("the stream seems to be encrypted, and will play as noise; add --srtp-key or --sdp");
 }
 
+/* NULL once there are too many. */
+static watched_stream *watch(live_hints *hints, uint32_t ssrc)
+{
+    for (size_t i = 0; i < hints->count; i++)
+        if (hints->streams[i].ssrc == ssrc)
+            return &hints->streams[i];
+    if (hints->count == WATCHED_STREAMS)
+        return NULL;
+    hints->streams[hints->count].ssrc = ssrc;
+    return &hints->streams[hints->count++];
+}
+
 void hints_observe(live_hints *hints, const call *call, const stream_description *stream,
-                   const udp_datagram *datagram)
+                   const udp_datagram *datagram, size_t talker)
 {
     rtp_packet packet;
-    if (hints->packets == PACKETS_TO_JUDGE_BY || !clues_read_header(datagram->payload, &packet))
+    if (!clues_read_header(datagram->payload, &packet))
         return;
-    clues_add(&hints->clues, &packet, datagram->time_us);
-    if (++hints->packets == PACKETS_TO_JUDGE_BY)
-        judge(hints, call, stream);
+    watched_stream *watched = watch(hints, call_mix_stats(call).size ? packet.ssrc : 0);
+    if (!watched || watched->packets == PACKETS_TO_JUDGE_BY)
+        return;
+    clues_add(&watched->clues, &packet, datagram->time_us);
+    if (++watched->packets == PACKETS_TO_JUDGE_BY)
+        judge(watched, call, stream, talker);
 }

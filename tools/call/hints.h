@@ -1,18 +1,26 @@
-/* Watches the start of a live stream, and says once why it cannot be heard, if it cannot. */
+/* Watches the start of each live stream, and says once why it cannot be heard, if it cannot. */
 #ifndef CALL_HINTS_H
 #define CALL_HINTS_H
 
 #include "call/call.h"
 #include "capture/stream_clues.h"
 
-/* Starts as zeros. */
+enum { WATCHED_STREAMS = 16 };
+
 typedef struct {
+    uint32_t ssrc;
     size_t packets;
     stream_clues clues;
+} watched_stream;
+
+/* Starts as zeros. A mix is watched by SSRC, and anything else as one stream. */
+typedef struct {
+    watched_stream streams[WATCHED_STREAMS];
+    size_t count;
 } live_hints;
 
-/* Call it after each push. */
+/* Call it after each push, with the talker that took it or NO_TALKER. */
 void hints_observe(live_hints *hints, const call *call, const stream_description *stream,
-                   const udp_datagram *datagram);
+                   const udp_datagram *datagram, size_t talker);
 
 #endif

@@ -53,13 +53,17 @@ static void send_audio(loopback *self)
     schedule_next_packet(self);
 }
 
+void loopback_send_back(loopback *self, byte_span rtcp, int64_t now_us)
+{
+    if (rtcp.size > 0)
+        netsim_link_send(&self->backward, rtcp.data, rtcp.size, now_us);
+}
+
 static void send_feedback(loopback *self)
 {
-    size_t size = self->receiver ? tenuto_receiver_feedback(self->receiver, self->datagram,
-                                                            TENUTO_MAX_RTCP_BYTES, self->now_us)
-                                 : self->feedback(self->ends.context, self->datagram, self->now_us);
-    if (size > 0)
-        netsim_link_send(&self->backward, self->datagram, size, self->now_us);
+    size_t size = tenuto_receiver_feedback(self->receiver, self->datagram, TENUTO_MAX_RTCP_BYTES,
+                                           self->now_us);
+    loopback_send_back(self, (byte_span){self->datagram, size}, self->now_us);
 }
 
 /* Returns false if the receiver has no room yet. */
@@ -70,7 +74,6 @@ static bool deliver_forward(loopback *self)
                            self->now_us) == TENUTO_FULL)
         return false;
     netsim_link_pop(&self->forward);
-    send_feedback(self);
     return true;
 }
 
@@ -84,26 +87,47 @@ static void deliver_backward(loopback *self)
         send_pending(self);
 }
 
+static int64_t next_delivery_us(const loopback *self)
+{
+    return self->is_refused ? NETSIM_NEVER : netsim_link_next_us(&self->forward);
+}
+
+int64_t loopback_next_us(const loopback *self)
+{
+    return min_i64(self->next_send_us,
+                   min_i64(next_delivery_us(self), netsim_link_next_us(&self->backward)));
+}
+
+bool loopback_step(loopback *self)
+{
+    int64_t next_us = loopback_next_us(self);
+    self->now_us = max_i64(self->now_us, next_us);
+    if (next_us == self->next_send_us) {
+        send_audio(self);
+    } else if (next_us == next_delivery_us(self)) {
+        self->is_refused = !deliver_forward(self);
+        return !self->is_refused;
+    } else {
+        deliver_backward(self);
+    }
+    return false;
+}
+
+bool loopback_reach(loopback *self, int64_t until_us)
+{
+    self->now_us = until_us;
+    self->is_refused = false;
+    return self->next_send_us != NETSIM_NEVER || self->forward.count > 0;
+}
+
 bool loopback_advance(loopback *self, int64_t until_us)
 {
-    bool has_room = true;
-    for (;;) {
-        int64_t forward_us = has_room ? netsim_link_next_us(&self->forward) : NETSIM_NEVER;
-        int64_t backward_us = netsim_link_next_us(&self->backward);
-        int64_t next_us = min_i64(self->next_send_us, min_i64(forward_us, backward_us));
-        if (next_us > until_us)
-            break;
-        self->now_us = max_i64(self->now_us, next_us);
-        if (next_us == self->next_send_us)
-            send_audio(self);
-        else if (next_us == forward_us)
-            has_room = deliver_forward(self);
-        else
-            deliver_backward(self);
-    }
-    self->now_us = until_us;
+    while (loopback_next_us(self) <= until_us)
+        if (loopback_step(self))
+            send_feedback(self);
+    bool goes_on = loopback_reach(self, until_us);
     send_feedback(self);
-    return self->next_send_us != NETSIM_NEVER || self->forward.count > 0;
+    return goes_on;
 }
 
 void loopback_close(loopback *self)

@@ -19,14 +19,13 @@ typedef struct {
     loopback_ends ends;
     tenuto_sender *sender;
     tenuto_receiver *receiver;
-    /* Set it after opening, if there is no receiver. Writes the RTCP due, and returns its size. */
-    size_t (*feedback)(void *context, uint8_t *rtcp, int64_t now_us);
     netsim_link forward;
     netsim_link backward;
     uint32_t rate_hz;
     int64_t frames_sent;
     int64_t next_send_us; /* NETSIM_NEVER after the end. */
     int64_t now_us;
+    bool is_refused; /* The far end has no room until time moves on. */
     float *samples;
     uint8_t *datagram;
 } loopback;
@@ -37,6 +36,19 @@ void loopback_open(loopback *self, const tenuto_sender_config *sender, tenuto_re
 
 /* Does all that happens by `until_us`. Returns false once nothing more will arrive. */
 bool loopback_advance(loopback *self, int64_t until_us);
+
+/* That is made of the next four, for a caller that runs several in step and has no `receiver`. */
+
+/* When the next thing happens, or NETSIM_NEVER. */
+int64_t loopback_next_us(const loopback *self);
+
+/* Does that thing. Returns true if it delivered a datagram, after which feedback may be due. */
+bool loopback_step(loopback *self);
+
+void loopback_send_back(loopback *self, byte_span rtcp, int64_t now_us);
+
+/* Once all that happens by `until_us` is done. Returns as loopback_advance does. */
+bool loopback_reach(loopback *self, int64_t until_us);
 
 void loopback_close(loopback *self);
 

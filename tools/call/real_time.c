@@ -32,7 +32,7 @@ static void *run_network(void *context)
         run->epoch_us = system_now_us();
     while (!run->must_stop) {
         int64_t now_us = system_now_us();
-        if (!feed->advance(feed->self, run->call, feed->wait ? now_us : now_us - run->epoch_us))
+        if (!call_advance(run->call, feed, feed->wait ? now_us : now_us - run->epoch_us))
             break;
         if (!feed->wait) {
             system_sleep_until_us(now_us + NETWORK_TICK_US / 2);
@@ -101,6 +101,13 @@ static void record_played(live_run *run)
 
 static void show_call(const call *call)
 {
+    tenuto_mix_stats mix = call_mix_stats(call);
+    if (mix.size) {
+        show_status("%6.1f s  %u here, %llu joined in all",
+                    (double)call->frames_played / call->rate_hz, mix.talkers,
+                    (unsigned long long)mix.joins);
+        return;
+    }
     tenuto_stats stats = call->talkers[0].stats;
     show_status("%6.1f s  delay %3.0f ms (target %3.0f)  lost %lld  concealed %.1f %%",
                 stats.total_samples_duration_s, stats.delay_ms, stats.target_delay_ms,
@@ -136,6 +143,8 @@ void call_run_in_real_time(call *call, call_feed *feed)
     sound_card card = {.device = options->device,
                        .rate_hz = call->rate_hz,
                        .channels = call->channels,
+                       .is_surround =
+                           call->space == TENUTO_SPACE_5_1 || call->space == TENUTO_SPACE_7_1,
                        .callback = pull_audio,
                        .context = &run};
     system_ask_to_lock_memory();

@@ -5,8 +5,8 @@
 
 #include "call/call.h"
 
-/* 10 ms of 48 kHz stereo. */
-enum { MAX_PULL_SAMPLES = 960 };
+/* 10 ms of 7.1 at 48 kHz. */
+enum { MAX_PULL_SAMPLES = 8 * 480 };
 
 void call_run_in_real_time(call *call, call_feed *feed);
 

@@ -66,9 +66,9 @@ static void close_receivers(call *call)
     free(call->engine_state);
 }
 
-static tenuto_status push(call *call, size_t talker, const udp_datagram *datagram)
+static tenuto_status push(call *call, size_t *talker, const udp_datagram *datagram)
 {
-    return tenuto_receiver_push(lane_of(call, talker)->receiver, datagram->payload.data,
+    return tenuto_receiver_push(lane_of(call, *talker)->receiver, datagram->payload.data,
                                 datagram->payload.size, datagram->time_us);
 }
 
@@ -165,8 +165,9 @@ static void observe(call *call, const float *samples, size_t frames)
         talker *talker = &call->talkers[i];
         talker->stats = stats_of(call, i);
         if (talker->journal)
-            journal_add_audio(talker->journal, peak_of(call, i, samples, frames), frames,
-                              talker->stats.pool_slots_in_use);
+            journal_add_audio(talker->journal, call->frames_played, frames,
+                              (journal_audio){.peak = peak_of(call, i, samples, frames),
+                                              .slots_in_use = talker->stats.pool_slots_in_use});
         tenuto_event event = TENUTO_EVENT_INIT;
         while (tenuto_receiver_poll_event(lane_of(call, i)->receiver, &event))
             talker_add_event(talker, &event);

@@ -22,7 +22,7 @@ static void run_on_virtual_clock(call *call, call_feed *feed)
         int64_t now_us = pull * (1000000 / PULLS_PER_SECOND);
         size_t frames =
             (size_t)((pull + 1) * call->rate_hz / PULLS_PER_SECOND - call->frames_played);
-        bool has_ended = !feed->advance(feed->self, call, now_us);
+        bool has_ended = !call_advance(call, feed, now_us);
         float samples[MAX_PULL_SAMPLES];
         frames = call_pull(call, samples, frames, has_ended, now_us);
         call_record(call, samples, frames);

@@ -65,11 +65,40 @@ static size_t set_list(summary_line *line, const char *label, const named_count 
     return line->text[0] ? 1 : 0;
 }
 
+void summary_describe_seat(char *text, size_t size, seat seat)
+{
+    double azimuth_deg = round(10 * remainder(seat.azimuth_deg, 360)) / 10;
+    char side[32];
+    char height[32] = "";
+    snprintf(side, sizeof side, "%g° %s", fabs(azimuth_deg), azimuth_deg > 0 ? "left" : "right");
+    if (seat.elevation_deg != 0)
+        snprintf(height, sizeof height, ", %g° %s", fabsf(seat.elevation_deg),
+                 seat.elevation_deg > 0 ? "up" : "down");
+    snprintf(text, size, "%s%s, %g m away",
+             azimuth_deg == 0           ? "ahead"
+             : fabs(azimuth_deg) == 180 ? "behind"
+                                        : side,
+             height, seat.distance_m);
+}
+
 static size_t set_place(summary_line *line, const call_summary *summary, size_t index)
 {
-    if (!summary_lists_talkers(summary) || summary->channels == 1)
+    if (summary->space != TENUTO_SPACE_NONE) {
+        line->label = "Heard";
+        summary_describe_seat(line->text, sizeof line->text, summary->talkers[index].seat);
+        return 1;
+    }
+    if (summary->mix.size || summary->talker_count == 1 || summary->channels == 1)
         return 0;
     return set_line(line, "Heard", "in the %s channel", index == 0 ? "left" : "right");
+}
+
+static size_t set_stay(summary_line *line, const call_summary *summary, const talker *talker)
+{
+    if (isnan(talker->joined_s))
+        return 0;
+    return set_line(line, "Spoke", "for %.1f s, and was there from %.1f to %.1f s",
+                    talker->speaking_s, talker->joined_s, fmin(talker->left_s, summary->seconds));
 }
 
 size_t summary_talker_lines(const call_summary *summary, size_t index, summary_line *lines)
@@ -90,6 +119,7 @@ size_t summary_talker_lines(const call_summary *summary, size_t index, summary_l
                                  {stats->packets_replayed, "replayed"}};
     double samples = (double)stats->total_samples_received;
     size_t count = set_place(lines, summary, index);
+    count += set_stay(lines + count, summary, talker);
     count +=
         set_line(lines + count, "Packets", "%llu received, %.0f lost (%.1f %%), jitter %.1f ms",
                  (unsigned long long)stats->packets_received, packets_missing(stats),
@@ -113,13 +143,39 @@ size_t summary_talker_lines(const call_summary *summary, size_t index, summary_l
     return count;
 }
 
+static size_t set_mix_lines(summary_line *lines, const call_summary *summary)
+{
+    const tenuto_mix_stats *mix = &summary->mix;
+    const named_count drops[] = {{mix->packets_refused, "from talkers with no place"},
+                                 {mix->packets_malformed, "malformed"},
+                                 {mix->packets_unknown_type, "of unknown type"},
+                                 {mix->packets_stray, "stray"},
+                                 {mix->packets_unauthenticated, "unauthenticated"}};
+    size_t count =
+        set_line(lines, "Mix", "%zu talker%s, limited for %.1f %% of the time",
+                 summary->talker_count, summary->talker_count == 1 ? "" : "s",
+                 percent((double)mix->limited_samples, summary->seconds * summary->rate_hz));
+    if (summary->room_s > 0)
+        count += set_line(lines + count, "Room", "decays in %g s", summary->room_s);
+    return count + set_list(lines + count, "Dropped", drops, sizeof drops / sizeof *drops);
+}
+
+static const char *layout_name(const call_summary *summary)
+{
+    if (summary->space != TENUTO_SPACE_NONE)
+        return seating_space_name(summary->space);
+    if (summary->channels == 1)
+        return "mono";
+    return summary->talker_count > 1 && !summary->mix.size ? "with a talker in each channel"
+                                                           : "stereo";
+}
+
 size_t summary_call_lines(const call_summary *summary, summary_line lines[SUMMARY_MAX_LINES])
 {
-    const char *layout = summary->channels == 1           ? "mono"
-                         : summary_lists_talkers(summary) ? "with a talker in each channel"
-                                                          : "stereo";
-    size_t count =
-        set_line(lines, "Audio", "%.1f s, %u Hz %s", summary->seconds, summary->rate_hz, layout);
+    size_t count = set_line(lines, "Audio", "%.1f s, %u Hz %s", summary->seconds, summary->rate_hz,
+                            layout_name(summary));
+    if (summary->mix.size)
+        count += set_mix_lines(lines + count, summary);
     if (!summary_lists_talkers(summary))
         count += summary_talker_lines(summary, 0, lines + count);
     return count;

@@ -12,6 +12,9 @@ typedef struct {
     uint32_t rate_hz;
     uint32_t channels;
     double seconds;
+    tenuto_mix_stats mix; /* If its size is not 0. */
+    tenuto_space space;
+    double room_s;
 } call_summary;
 
 enum { SUMMARY_MAX_LINES = 12 };
@@ -24,12 +27,15 @@ typedef struct {
 /* Whether the talkers are shown by name, one after another. */
 static inline bool summary_lists_talkers(const call_summary *summary)
 {
-    return summary->talker_count != 1;
+    return summary->talker_count != 1 || summary->mix.size;
 }
 
 /* These return how many lines apply. The call's take in a lone talker's. */
 size_t summary_call_lines(const call_summary *summary, summary_line lines[SUMMARY_MAX_LINES]);
 size_t summary_talker_lines(const call_summary *summary, size_t index, summary_line *lines);
+
+/* Such as "30° left, 2 m away". */
+void summary_describe_seat(char *text, size_t size, seat seat);
 
 double summary_lost_percent(const tenuto_stats *stats);
 double summary_concealed_percent(const tenuto_stats *stats);

@@ -85,13 +85,46 @@ static void add_talker(json_writer *json, const talker *talker)
     }
 }
 
+static void add_part_in_mix(json_writer *json, const talker *talker, tenuto_space space)
+{
+    if (space != TENUTO_SPACE_NONE) {
+        json_number(json, "azimuth", talker->seat.azimuth_deg);
+        json_number(json, "elevation", talker->seat.elevation_deg);
+        json_number(json, "distance", talker->seat.distance_m);
+    }
+    json_number(json, "joinedAt", talker->joined_s);
+    json_number(json, "leftAt", talker->left_s);
+    json_number(json, "speakingDuration", talker->speaking_s);
+}
+
+static void add_mix(json_writer *json, const call_summary *summary)
+{
+    const tenuto_mix_stats *stats = &summary->mix;
+    json_open(json, "mix", '{');
+    json_text(json, "space", summary->space ? seating_space_name(summary->space) : "none");
+    json_number(json, "room", summary->room_s);
+    json_number(json, "duration", summary->seconds);
+    FIELD("limitedSamples", limited_samples);
+    FIELD("talkersRefused", talkers_refused);
+    FIELD("packetsRefused", packets_refused);
+    FIELD("packetsMalformed", packets_malformed);
+    FIELD("packetsUnknownType", packets_unknown_type);
+    FIELD("packetsStray", packets_stray);
+    FIELD("packetsNotRtp", packets_not_rtp);
+    FIELD("packetsUnauthenticated", packets_unauthenticated);
+    json_close(json, '}');
+}
+
 static void add_talker_list(json_writer *json, const call_summary *summary)
 {
     json_open(json, "talkers", '[');
     for (size_t i = 0; i < summary->talker_count; i++) {
         json_open(json, NULL, '{');
         json_text(json, "name", summary->talkers[i].name);
-        json_number(json, "channel", (double)(i % summary->channels));
+        if (summary->mix.size)
+            add_part_in_mix(json, &summary->talkers[i], summary->space);
+        else
+            json_number(json, "channel", (double)(i % summary->channels));
         add_talker(json, &summary->talkers[i]);
         json_close(json, '}');
     }
@@ -105,7 +138,10 @@ void summary_print_json(const call_summary *summary)
     json_open(&json, NULL, '{');
     json_number(&json, "sampleRate", summary->rate_hz);
     json_number(&json, "channels", summary->channels);
-    add_talker(&json, summary->talkers);
+    static const talker NOBODY;
+    add_talker(&json, summary->talker_count > 0 ? summary->talkers : &NOBODY);
+    if (summary->mix.size)
+        add_mix(&json, summary);
     if (summary_lists_talkers(summary))
         add_talker_list(&json, summary);
     json_close(&json, '}');

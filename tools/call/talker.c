@@ -16,10 +16,10 @@ void talker_set_name(talker *self, const char *name)
 
 void talker_add_event(talker *self, const tenuto_event *event)
 {
-    if (event->kind != TENUTO_EVENT_DTMF) {
+    if (event->kind == TENUTO_EVENT_PACKET || event->kind == TENUTO_EVENT_PLAYOUT)
         journal_add_event(self->journal, event);
+    if (event->kind != TENUTO_EVENT_DTMF)
         return;
-    }
     self->digits = reserve(self->digits, &self->digit_capacity, self->digit_count + 2, 1);
     self->digits[self->digit_count++] = (char)event->dtmf_digit;
     self->digits[self->digit_count] = '\0';

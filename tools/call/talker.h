@@ -2,6 +2,7 @@
 #ifndef CALL_TALKER_H
 #define CALL_TALKER_H
 
+#include "cli/seating.h"
 #include "report/journal.h"
 
 enum { TALKER_NAME_BYTES = 256 };
@@ -15,6 +16,13 @@ typedef struct {
     char *digits;
     size_t digit_count;
     size_t digit_capacity;
+
+    /* Only in a mix. */
+    seat seat;
+    bool is_present;
+    double joined_s; /* First, or NAN. */
+    double left_s;   /* Last, or NAN. */
+    double speaking_s;
 } talker;
 
 /* A name that is too long is cut between characters. */

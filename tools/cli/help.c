@@ -29,6 +29,7 @@ void help_print_command(const command *command)
                     {"Sender", FOR_SENDER},
                     {"Stream", FOR_STREAM},
                     {"Playout", FOR_PLAYOUT},
+                    {"Mixing", FOR_MIXING},
                     {"Output", FOR_OUTPUT}};
     printf("Usage: tenuto %s %s\n\n%s.\n", command->name, command->arguments, command->summary);
     unsigned shown = 0;

@@ -17,6 +17,7 @@ const option_spec OPTION_TABLE[] = {
     {"--to", "ADDR:PORT", FOR_SEND | FOR_RELAY, TEXT(to), "where to send"},
     {"--interface", "NAME", FOR_RECEIVE | FOR_SEND | FOR_RELAY, TEXT(interface), "for a multicast group, as eth1 (by the route)"},
     {"--duration", "S", FOR_RECEIVE | FOR_SEND | FOR_RELAY, NUMBER(duration, 0.01, 1e8), "stop after this long"},
+    {"--max-talkers", "N", FOR_RECEIVE, WHOLE(max_talkers, 1, 1024), "how many --mix takes at a time (32)"},
     {"--mic", "", FOR_SEND, FLAG(mic), "send the microphone"},
     {"--sdp-out", "FILE", FOR_SEND, TEXT(sdp_out), "write the stream's description first"},
     {"--wait", "S", FOR_SEND, NUMBER(wait, 0, 3600), "then wait, so that a receiver can open it"},
@@ -56,6 +57,14 @@ const option_spec OPTION_TABLE[] = {
     {"--profile", "NAME", FOR_PLAYOUT, TEXT(profile), "voice|meeting|music|queue (voice)"},
     {"--min-delay", "MS", FOR_PLAYOUT, WHOLE(min_delay, 0, 60000), "buffer at least this much (0)"},
     {"--max-delay", "MS", FOR_PLAYOUT, WHOLE(max_delay, 1, 60000), "and at most this much (4000)"},
+
+    {"--mix", "", FOR_MIXING, FLAG(mix), "play every talker at once"},
+    {"--space", "NAME", FOR_MIXING, TEXT(space), SPACE_NAMES},
+    {"--azimuth", "DEG,...", FOR_MIXING, TEXT(azimuth), "for each talker: 0 is ahead, 90 left (spread out)"},
+    {"--elevation", "DEG,...", FOR_MIXING, TEXT(elevation), "for each talker: 90 is overhead (0)"},
+    {"--distance", "M,...", FOR_MIXING, TEXT(distance), "for each talker, in metres (1)"},
+    {"--room", "SECONDS", FOR_MIXING, NUMBER(room, 0, 20), "reverberation's decay time (0, none)"},
+    {"--hrtf", "FILE.sofa", FOR_MIXING, TEXT(hrtf), "the head for binaural (libmysofa's)"},
 
     {"-o", "OUT.wav", FOR_OUTPUT, TEXT(output), "write what is played"},
     {"--play", "", FOR_OUTPUT, FLAG(play), "play through the sound card, in real time"},

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 static void *field_of(options *parsed, const option_spec *spec)
 {
@@ -83,11 +84,22 @@ static size_t read_option(options *parsed, const command *command, char **words)
     return attached ? 1 : 2;
 }
 
+/* A message about a missing file would repeat it. */
+static bool is_stray_key(const char *word)
+{
+    enum { SHORTEST_KEY_LETTERS = 36 };
+    return strlen(word) >= SHORTEST_KEY_LETTERS && !strchr(word, '.') && access(word, F_OK) != 0;
+}
+
 static void read_file_name(options *parsed, const command *command, const char *word)
 {
-    if (!command->takes_file || parsed->file)
+    if (parsed->file_count == command->max_files)
         fail_usage("too many arguments; usage: tenuto %s %s", command->name, command->arguments);
-    parsed->file = word;
+    if (parsed->file_count > 0 && is_stray_key(word))
+        fail_usage("file %zu does not exist, and looks like a key; a key goes after --srtp-key",
+                   parsed->file_count + 1);
+    parsed->files[parsed->file_count++] = word;
+    parsed->file = parsed->files[0];
 }
 
 void options_parse(options *parsed, const command *command, char **words)

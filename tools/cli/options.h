@@ -7,7 +7,9 @@
 #include <stddef.h>
 #include <stdio.h>
 
-enum { MAX_REPEATS = 32 };
+enum { MAX_REPEATS = 32, MAX_FILES = 1024 };
+
+#define SPACE_NAMES "stereo|binaural|ambix|5.1|7.1"
 
 typedef struct {
     const char *items[MAX_REPEATS];
@@ -15,7 +17,9 @@ typedef struct {
 } text_list;
 
 typedef struct {
-    const char *file;
+    const char *file; /* The first of `files`. */
+    const char *files[MAX_FILES];
+    size_t file_count;
     bool has_network_option;
 
     const char *network, *trace;
@@ -36,6 +40,10 @@ typedef struct {
     double rate, channels;
     bool play, json;
 
+    const char *space, *azimuth, *elevation, *distance, *hrtf;
+    double room, max_talkers;
+    bool mix;
+
     const char *ssrc, *listen, *to, *sdp_out, *interface;
     double duration, wait, flow;
     bool list, mic, quick;
@@ -52,7 +60,8 @@ enum {
     FOR_RECEIVE = 1 << 6,
     FOR_SEND = 1 << 7,
     FOR_RELAY = 1 << 8,
-    FOR_BENCH = 1 << 9
+    FOR_BENCH = 1 << 9,
+    FOR_MIXING = 1 << 10
 };
 
 typedef struct {
@@ -61,7 +70,7 @@ typedef struct {
     const char *summary;
     const char *example;
     unsigned groups;
-    bool takes_file;
+    unsigned max_files;
     int (*run)(const options *options);
 } command;
 

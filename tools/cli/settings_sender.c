@@ -1,7 +1,6 @@
 #include "cli/settings.h"
 
 #include "cli/messages.h"
-#include "cli/protection.h"
 #include "codec/opus_packet.h"
 #include "repair/reed_solomon.h"
 #include "sdp/usual_payloads.h"
@@ -95,6 +94,5 @@ void settings_sender(const options *options, uint32_t source_hz, uint32_t source
     const char *problem = tenuto_sender_config_problem(config);
     if (problem)
         fail("%s", problem);
-    protection_warn(config);
     describe_sender(config, stream);
 }

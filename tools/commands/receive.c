@@ -2,6 +2,7 @@
 
 #include "call/call.h"
 #include "call/hints.h"
+#include "call/peer.h"
 #include "cli/messages.h"
 #include "cli/settings.h"
 #include "io/system.h"
@@ -29,41 +30,16 @@ typedef struct {
     const stream_description *stream;
     int sockets[SOCKETS];
     endpoint places[SOCKETS];
-    /* Feedback goes only to where accepted packets came from, never to an address in the SDP. */
-    endpoint peer;
-    int peer_socket;
-    bool peer_sent_rtcp;
-    uint32_t ssrc;
+    bool is_mixing;
+    peer peers[MAX_TALKERS];
 
     int64_t opened_us;
     int64_t last_packet_us;
-    uint64_t byes;
-    bool sender_has_left;
     bool has_hinted_silence;
     live_hints hints;
     udp_datagram waiting; /* For room in a queue, if it has data. */
     uint8_t bytes[UDP_MAX_BYTES];
 } listener;
-
-static void note_peer(listener *self, const call *call, const udp_datagram *datagram, int socket)
-{
-    tenuto_stats stats = call_stats(call, 0);
-    bool is_rtcp = tn_datagram_kind(datagram->payload) == DATAGRAM_RTCP;
-    size_t ssrc_at = is_rtcp ? 4 : 8;
-    if (datagram->payload.size < ssrc_at + 4 ||
-        read_u32(datagram->payload.data + ssrc_at) != stats.ssrc)
-        return;
-    if (stats.ssrc != self->ssrc)
-        self->peer_sent_rtcp = false;
-    self->ssrc = stats.ssrc;
-    if (is_rtcp || !self->peer_sent_rtcp) {
-        self->peer = datagram->flow.from;
-        self->peer_socket = self->sockets[socket];
-    }
-    self->peer_sent_rtcp |= is_rtcp;
-    self->sender_has_left = stats.byes_received > self->byes || (self->sender_has_left && is_rtcp);
-    self->byes = stats.byes_received;
-}
 
 /* Returns false if the receiver has no room yet. */
 static bool offer(listener *self, call *call, udp_datagram datagram, int socket)
@@ -72,15 +48,19 @@ static bool offer(listener *self, call *call, udp_datagram datagram, int socket)
     int64_t epoch_us = self->feed.epoch_us ? self->feed.epoch_us : arrival_us;
     datagram.time_us -= epoch_us;
     call->capture.unix_offset_us = epoch_us + system_unix_offset_us();
-    tenuto_status status = call_push(call, &datagram);
-    hints_observe(&self->hints, call, self->stream, &datagram);
+    size_t talker = 0;
+    tenuto_status status = call_route(call, &talker, &datagram);
+    hints_observe(&self->hints, call, self->stream, &datagram, talker);
     if (status != TENUTO_OK)
         return status != TENUTO_FULL;
     if (tn_datagram_kind(datagram.payload) == DATAGRAM_RTP) {
         self->feed.epoch_us = epoch_us;
         self->last_packet_us = arrival_us;
     }
-    note_peer(self, call, &datagram, socket);
+    if (talker != NO_TALKER) {
+        tenuto_stats stats = call_stats(call, talker);
+        peer_observe(&self->peers[talker], &stats, &datagram, self->sockets[socket]);
+    }
     return true;
 }
 
@@ -98,10 +78,24 @@ static void drain_socket(listener *self, call *call, int socket)
     }
 }
 
-static void send_rtcp(const listener *self, const uint8_t *rtcp, size_t size)
+static void send_feedback(const listener *self, call *call)
 {
-    if (size > 0 && self->peer.version)
-        udp_send(self->peer_socket, rtcp, size, &self->peer);
+    int64_t now_us = system_now_us() - self->feed.epoch_us;
+    uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
+    size_t talker = 0;
+    size_t size = 0;
+    while ((size = call_feedback(call, &talker, rtcp, now_us)) > 0)
+        if (talker != NO_TALKER)
+            peer_send(&self->peers[talker], rtcp, size);
+}
+
+static void say_bye(const listener *self, call *call)
+{
+    int64_t now_us = system_now_us() - self->feed.epoch_us;
+    uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
+    for (size_t i = 0; i < call->talker_count; i++)
+        if (!self->is_mixing || call->talkers[i].is_present)
+            peer_send(&self->peers[i], rtcp, call_bye(call, i, rtcp, now_us));
 }
 
 static bool is_worth_waiting(listener *self, const options *options, int64_t now_us)
@@ -109,7 +103,7 @@ static bool is_worth_waiting(listener *self, const options *options, int64_t now
     int64_t waited_us = now_us - self->opened_us;
     if (!isnan(options->duration))
         return waited_us < max_i64(llround(options->duration * 1e6), PATIENCE_US);
-    if (waited_us > PATIENCE_US && !self->has_hinted_silence && self->hints.packets == 0)
+    if (waited_us > PATIENCE_US && !self->has_hinted_silence && self->hints.count == 0)
         note("no audio has arrived on %s yet; still waiting", endpoint_text(&self->places[0]).text);
     self->has_hinted_silence |= waited_us > PATIENCE_US;
     return true;
@@ -124,10 +118,10 @@ static bool advance(void *context, call *call, int64_t now_us)
         drain_socket(self, call, socket);
     if (!self->feed.epoch_us)
         return is_worth_waiting(self, call->options, now_us);
-    uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
-    send_rtcp(self, rtcp,
-              call_feedback(call, &(size_t){0}, rtcp, system_now_us() - self->feed.epoch_us));
-    bool is_over = self->sender_has_left && now_us - self->last_packet_us > LINGER_AFTER_BYE_US;
+    send_feedback(self, call);
+    /* A mix stays open for whoever comes next. */
+    bool is_over = !self->is_mixing && self->peers->has_left &&
+                   now_us - self->last_packet_us > LINGER_AFTER_BYE_US;
     return !is_over || !isnan(call->options->duration);
 }
 
@@ -171,7 +165,9 @@ static void open_sockets(listener *self, const options *options)
 static void explain_no_audio(const listener *self, call *call)
 {
     tenuto_stats stats = call_stats(call, 0);
-    if (self->feed.epoch_us || stats.packets_unauthenticated || stats.packets_unknown_type)
+    tenuto_mix_stats mix = call_mix_stats(call);
+    if (self->feed.epoch_us || stats.packets_unauthenticated || stats.packets_unknown_type ||
+        mix.packets_unauthenticated || mix.packets_unknown_type)
         return;
     note("no RTP audio arrived on %s in %.0f s; check that the sender is running and sends there",
          endpoint_text(&self->places[0]).text, (double)(system_now_us() - self->opened_us) / 1e6);
@@ -187,19 +183,21 @@ int run_receive(const options *options)
              "--srtp-key-file (DTLS is not supported)",
              options->sdp);
     usual_payloads_add(&stream);
-    listener self = {.stream = &stream};
+    listener self = {.stream = &stream, .is_mixing = seating_is_wanted(options)};
     self.feed = (call_feed){.self = &self, .advance = advance, .wait = wait_for_packets};
     call call;
-    call_open(&call, options, &stream);
+    call_open_talkers(&call, options,
+                      &(call_plan){.talkers = &(talker_plan){.stream = &stream},
+                                   .talker_count = self.is_mixing ? 0 : 1,
+                                   .anyone = &stream});
     call.is_live = true;
     open_sockets(&self, options);
     char title[80];
     snprintf(title, sizeof title, "listening on %s", endpoint_text(&self.places[0]).text);
-    note("%s", title);
+    note("%s%s", title, self.is_mixing && isnan(options->duration) ? " until Ctrl-C" : "");
     call_run(&call, &self.feed);
 
-    uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
-    send_rtcp(&self, rtcp, call_bye(&call, 0, rtcp, system_now_us() - self.feed.epoch_us));
+    say_bye(&self, &call);
     explain_no_audio(&self, &call);
     for (int socket = 0; socket < SOCKETS; socket++)
         if (self.sockets[socket] >= 0)

@@ -2,6 +2,7 @@
 
 #include "call/summary.h"
 #include "cli/messages.h"
+#include "cli/protection.h"
 #include "cli/settings.h"
 #include "io/audio_reader.h"
 #include "io/output_file.h"
@@ -151,6 +152,7 @@ static void create_sender(transmission *self)
                     options->mic ? (uint32_t)number_or(options->channels, 1)
                                  : (uint32_t)self->file.info.channels,
                     &self->config, &self->stream);
+    protection_warn(&self->config);
     if (options->file)
         audio_reader_convert_to(&self->file, self->config.sample_rate_hz, self->config.channels);
     uint32_t identity[3];

@@ -5,9 +5,7 @@
 
 enum { MAX_SPEAKERS = 18, MAX_USUAL_CHANNELS = 8 };
 
-/* A speaker is a letter: L and R in front, C in the centre, l, r and c around the listener, and a
- * dash for one that is left out. */
-static stereo_share share_of(char speaker)
+stereo_share downmix_share(char speaker)
 {
     const float half_power = 0.70710678F;
     switch (speaker) {
@@ -67,7 +65,7 @@ static bool read_map(SNDFILE *sound, int channels, stereo_share *shares)
     for (int i = 0; i < channels; i++) {
         if (!speaker_at(map[i]))
             return false;
-        shares[i] = share_of(speaker_at(map[i]));
+        shares[i] = downmix_share(speaker_at(map[i]));
     }
     return true;
 }
@@ -92,7 +90,7 @@ void downmix_of_file(SNDFILE *sound, const SF_INFO *info, stereo_share *shares)
 {
     if (info->channels <= 2 || !read_map(sound, info->channels, shares))
         for (int i = 0; i < info->channels; i++)
-            shares[i] = share_of(usual_speaker(sound, info, i));
+            shares[i] = downmix_share(usual_speaker(sound, info, i));
     stereo_share sum = {0, 0};
     for (int i = 0; i < info->channels; i++)
         sum = (stereo_share){sum.left + shares[i].left, sum.right + shares[i].right};

@@ -59,6 +59,25 @@ static PaDeviceIndex find_device(const sound_card *card)
     return usual;
 }
 
+/* ALSA has the back pair before the centre and the LFE. */
+static void put_in_alsa_order(float *samples, size_t frames, size_t channels)
+{
+    for (float *frame = samples; frame < samples + frames * channels; frame += channels) {
+        const float moved[] = {frame[4], frame[5], frame[2], frame[3]};
+        memcpy(frame + 2, moved, sizeof moved);
+    }
+}
+
+static void check_channels(const sound_card *card, const PaDeviceInfo *info)
+{
+    int most = card->is_input ? info->maxInputChannels : info->maxOutputChannels;
+    if (most < (int)card->channels)
+        fail("the sound device %s has only %d channel%s, and %u are needed; choose another with "
+             "--device, or use %s",
+             info->name, most, most == 1 ? "" : "s", card->channels,
+             most == 1 ? "--channels 1 and no --space" : "--space stereo or binaural");
+}
+
 static int on_audio(const void *input, void *output, unsigned long frames,
                     const PaStreamCallbackTimeInfo *timing, PaStreamCallbackFlags flags,
                     void *context)
@@ -67,6 +86,8 @@ static int on_audio(const void *input, void *output, unsigned long frames,
     sound_card *card = context;
     card->last_callback_us = system_now_us();
     card->callback(card->context, card->is_input ? (void *)input : output, frames);
+    if (card->has_alsa_order)
+        put_in_alsa_order(output, frames, card->channels);
     return paContinue;
 }
 
@@ -75,6 +96,8 @@ void sound_card_start(sound_card *card)
     start_portaudio();
     PaDeviceIndex device = find_device(card);
     const PaDeviceInfo *info = Pa_GetDeviceInfo(device);
+    check_channels(card, info);
+    card->has_alsa_order = card->is_surround && Pa_GetHostApiInfo(info->hostApi)->type == paALSA;
     PaStreamParameters wanted = {.device = device,
                                  .channelCount = (int)card->channels,
                                  .sampleFormat = paFloat32,

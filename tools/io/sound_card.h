@@ -15,14 +15,16 @@ typedef struct {
     bool is_input;
     uint32_t rate_hz;
     uint32_t channels;
+    bool is_surround; /* The callback writes 5.1 or 7.1, in a WAV file's order. */
     sound_callback *callback;
     void *context;
 
     void *stream;
+    bool has_alsa_order;
     _Atomic(int64_t) last_callback_us;
 } sound_card;
 
-/* Set the first six fields, then start it. Fails with a message. */
+/* Set the first seven fields, then start it. Fails with a message. */
 void sound_card_start(sound_card *card);
 
 /* Whether the device has stopped asking for, or giving, audio. */

@@ -14,7 +14,9 @@ typedef struct {
     uint64_t bytes;
 } wav_writer;
 
-void wav_writer_open(wav_writer *wav, const char *path, uint32_t rate_hz, uint32_t channels);
+/* `speakers` is a dwChannelMask. One or two channels, or a mask of 0, make a plain WAV. */
+void wav_writer_open(wav_writer *wav, const char *path, uint32_t rate_hz, uint32_t channels,
+                     uint32_t speakers);
 
 /* Returns false, with a message, once the disk or the format is full. What was written stays
  * valid. */

@@ -2,11 +2,13 @@
 
 #include "cli/messages.h"
 #include "codec/pcm.h"
+#include "io/downmix.h"
 #include "sdp/base64.h"
 #include "util/ticks.h"
 
 #include <sndfile.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* High enough that the codec does not hide, or add to, what the network did. */
 #define VORBIS_QUALITY 0.4
@@ -32,6 +34,29 @@ void clip_add(audio_clip *clip, const float *samples, size_t frames)
     for (size_t i = 0; i < count; i++)
         clip->samples[used + i] = sample_to_s16(samples ? samples[i] : 0);
     clip->frames += frames;
+}
+
+void clip_add_space(audio_clip *clip, const float *samples, size_t frames, tenuto_space space)
+{
+    /* Two cardioids, to the left and to the right. */
+    static const stereo_share AMBIX[] = {{0.5F, 0.5F}, {0.5F, -0.5F}, {0, 0}, {0, 0}};
+    const char *speakers = space == TENUTO_SPACE_5_1   ? "LRC-lr"
+                           : space == TENUTO_SPACE_7_1 ? "LRC-lrlr"
+                                                       : NULL;
+    if (!speakers && space != TENUTO_SPACE_AMBIX) {
+        clip_add(clip, samples, frames);
+        return;
+    }
+    size_t channels = speakers ? strlen(speakers) : sizeof AMBIX / sizeof *AMBIX;
+    for (size_t i = 0; i < frames; i++) {
+        float folded[2] = {0};
+        for (size_t channel = 0; channel < channels; channel++) {
+            stereo_share share = speakers ? downmix_share(speakers[channel]) : AMBIX[channel];
+            folded[0] += share.left * samples[i * channels + channel];
+            folded[1] += share.right * samples[i * channels + channel];
+        }
+        clip_add(clip, folded, 1);
+    }
 }
 
 static void encode(const audio_clip *clip, FILE *ogg)

@@ -2,7 +2,8 @@
 #ifndef REPORT_CLIP_H
 #define REPORT_CLIP_H
 
-#include <stdint.h>
+#include "tenuto/tenuto.h"
+
 #include <stdio.h>
 
 /* Longer clips would make the page slow to write and to open. */
@@ -28,6 +29,9 @@ void clip_init(audio_clip *clip, uint32_t rate_hz, size_t channels);
 
 /* Keeps what fits. NULL adds silence. */
 void clip_add(audio_clip *clip, const float *samples, size_t frames);
+
+/* The same for what was played in `space`. A clip is at most stereo, so more is folded down. */
+void clip_add_space(audio_clip *clip, const float *samples, size_t frames, tenuto_space space);
 
 /* Writes it as a data: URL of Ogg Vorbis. */
 void clip_print_url(FILE *to, const audio_clip *clip);

@@ -28,6 +28,7 @@ void journal_free(journal *self)
 static journal_column merged(journal_column a, const journal_column *b)
 {
     a.peak = fmaxf(a.peak, b->peak);
+    a.is_speaking |= b->is_speaking;
     a.delay_sum_ms += b->delay_sum_ms;
     a.target_sum_ms += b->target_sum_ms;
     a.slots_in_use = (uint32_t)max_size(a.slots_in_use, b->slots_in_use);
@@ -47,13 +48,14 @@ static journal_column *column_at(journal *self, int64_t time_us)
     return &self->columns[max_i64(time_us, 0) / self->column_us];
 }
 
-void journal_add_audio(journal *self, float peak, size_t frames, uint64_t slots_in_use)
+void journal_add_audio(journal *self, int64_t first, size_t frames, journal_audio audio)
 {
-    int64_t middle = self->frames + (int64_t)frames / 2;
+    int64_t middle = first + (int64_t)frames / 2;
     journal_column *column = column_at(self, middle * 1000000 / self->rate_hz);
-    column->peak = fmaxf(column->peak, peak);
-    column->slots_in_use = (uint32_t)max_size(column->slots_in_use, (size_t)slots_in_use);
-    self->frames += (int64_t)frames;
+    column->peak = fmaxf(column->peak, audio.peak);
+    column->slots_in_use = (uint32_t)max_size(column->slots_in_use, (size_t)audio.slots_in_use);
+    column->is_speaking |= audio.is_speaking;
+    self->frames = first + (int64_t)frames;
 }
 
 /* A late packet was reported missing when its turn passed. It was late, not lost. */
@@ -87,6 +89,22 @@ void journal_add_event(journal *self, const tenuto_event *event)
     }
     *packet = (journal_packet){(float)((double)event->time_us / 1e6 - event->delay_ms / 1000),
                                event->delay_ms, (uint16_t)event->sequence, (uint8_t)event->fate};
+}
+
+void journal_end_stay(journal *self)
+{
+    for (size_t i = JOURNAL_COLUMNS; i-- > 0;) {
+        journal_column *column = &self->columns[i];
+        uint32_t steps = journal_steps(column);
+        if (steps == 0)
+            continue;
+        column->operations[TENUTO_OPERATION_CONCEAL] = 0;
+        float kept = (float)journal_steps(column) / (float)steps;
+        column->delay_sum_ms *= kept;
+        column->target_sum_ms *= kept;
+        if (kept > 0)
+            return;
+    }
 }
 
 double journal_seconds(const journal *self)

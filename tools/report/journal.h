@@ -14,6 +14,7 @@ typedef struct {
     float target_sum_ms;
     uint32_t operations[OPERATION_COUNT];
     uint32_t slots_in_use; /* The most. */
+    bool is_speaking;
 } journal_column;
 
 typedef struct {
@@ -36,9 +37,18 @@ typedef struct {
 journal *journal_create(uint32_t rate_hz);
 void journal_free(journal *self);
 
-/* These take at most 10 ms, and a PACKET or PLAYOUT event. */
-void journal_add_audio(journal *self, float peak, size_t frames, uint64_t slots_in_use);
+typedef struct {
+    float peak;
+    uint64_t slots_in_use;
+    bool is_speaking; /* As a mixer judges it. */
+} journal_audio;
+
+/* These take at most 10 ms from the call's frame `first`, and a PACKET or PLAYOUT event. */
+void journal_add_audio(journal *self, int64_t first, size_t frames, journal_audio audio);
 void journal_add_event(journal *self, const tenuto_event *event);
+
+/* The talker has left, so the gap that playout was filling was no loss. */
+void journal_end_stay(journal *self);
 
 double journal_seconds(const journal *self);
 

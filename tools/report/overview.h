@@ -1,4 +1,5 @@
-/* The top of a report with several talkers: a table of them, and who spoke when. */
+/* The top of a report with several talkers: a table of them, where they stand, and who spoke when.
+ */
 #ifndef REPORT_OVERVIEW_H
 #define REPORT_OVERVIEW_H
 

@@ -246,10 +246,26 @@ void plots_write(FILE *to, const journal *journal, double seconds, uint64_t pool
     plots_write_axis(to, seconds);
 }
 
+static void draw_speech(const plotter *plot)
+{
+    fputs("<path class=\"speech\" d=\"", plot->to);
+    for (size_t start = 0; start < plot->columns; start++) {
+        size_t end = start;
+        while (end < plot->columns && plot->journal->columns[end].is_speaking)
+            end++;
+        if (end > start)
+            fprintf(plot->to, "M%.1f 0H%.1fV%dH%.1fz", x_of_column(plot, start),
+                    x_of_column(plot, end), HEIGHT, x_of_column(plot, start));
+        start = end;
+    }
+    fputs("\"/>", plot->to);
+}
+
 void plots_write_lane(FILE *to, const journal *journal, double seconds)
 {
     plotter plot = plotter_for(to, journal, seconds);
     begin_plot(&plot, "lane", "When this talker was heard");
+    draw_speech(&plot);
     double loudest = fmax(highest_peak(&plot), 0.1);
     fputs("<path class=\"bar\" d=\"", to);
     for (size_t i = 0; i < plot.columns; i++)

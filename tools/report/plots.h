@@ -11,7 +11,7 @@
 /* One talker's delay, waveform and pool, and the axis. */
 void plots_write(FILE *to, const journal *journal, double seconds, uint64_t pool_slots);
 
-/* One talker's loudness as a thin strip, with a mark wherever audio was made up. */
+/* One talker's loudness as a thin strip, shaded for speech and marked where audio was made up. */
 void plots_write_lane(FILE *to, const journal *journal, double seconds);
 
 void plots_write_axis(FILE *to, double seconds);

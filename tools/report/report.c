@@ -10,6 +10,9 @@
 extern const char REPORT_STYLE[];
 extern const char REPORT_SCRIPT[];
 
+/* More would make the page slow to open. The rest keep their figures and their lane. */
+enum { MAX_PLOTTED_TALKERS = 16 };
+
 static void write_head(FILE *to, const char *title)
 {
     fputs("<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
@@ -94,7 +97,8 @@ static void write_talker(FILE *to, const call_summary *summary, size_t index)
     write_lead(to, &talker->stats);
     summary_line lines[SUMMARY_MAX_LINES];
     write_figures(to, lines, summary_talker_lines(summary, index, lines));
-    plots_write(to, talker->journal, summary->seconds, talker->stats.pool_slots);
+    if (index < MAX_PLOTTED_TALKERS)
+        plots_write(to, talker->journal, summary->seconds, talker->stats.pool_slots);
     fputs("</section>\n", to);
 }
 

@@ -18,7 +18,7 @@ static const char *const NAMES[] = {[TENUTO_CODEC_OPUS] = "opus",
 
 const char *codec_name(tenuto_codec codec)
 {
-    return NAMES[codec];
+    return tenuto_codec_name(codec);
 }
 
 const tenuto_payload *stream_find_payload(const stream_description *stream, uint32_t type)
