@@ -97,6 +97,14 @@ size_t tn_payload_frame_bytes(const payload_format *format)
     return (uint32_t)MS(USUAL_FRAME_MS) / format->clock_ticks * payload_bytes_per_clock(format);
 }
 
+size_t tn_payload_table_largest_frame(const payload_table *table)
+{
+    size_t largest = 0;
+    for (size_t i = 0; i < table->count; i++)
+        largest = max_size(largest, tn_payload_frame_bytes(&table->formats[i]));
+    return largest;
+}
+
 /* Some gateways send comfort noise's one byte, its level in dB below full scale, on the speech's
  * own type. A byte that would be no likely level is a sample after all. */
 const payload_format *tn_payload_meant_as(const payload_format *format, byte_span payload,

@@ -64,6 +64,7 @@ static inline size_t payload_bytes_per_clock(const payload_format *format)
 
 /* Likewise, the size of USUAL_FRAME_MS. */
 size_t tn_payload_frame_bytes(const payload_format *format);
+size_t tn_payload_table_largest_frame(const payload_table *table);
 
 /* `format`, or `room` filled with another that the payload is plainly in. */
 const payload_format *tn_payload_meant_as(const payload_format *format, byte_span payload,

@@ -7,13 +7,20 @@
 #define SPEECH_ATTACK 10.0F
 #define SPEECH_DECAY 0.25F
 #define BACKGROUND_CLIMB 1.0F
+/* From -35 dB up, the speech level rises by at most 60 dB a second. So a click or a corrupt packet
+ * cannot make the words after it pass for a pause. */
+#define FASTEST_RISE 14.0F
+#define QUIET_TALKER_POWER 3e-4F
 
 void tn_activity_update(speech_activity *activity, float power, ticks duration)
 {
     float seconds = (float)duration / TICKS_PER_SECOND;
     power += SILENT_POWER;
     float rate = power > activity->speech_power ? SPEECH_ATTACK : SPEECH_DECAY;
-    activity->speech_power += (power - activity->speech_power) * rate * seconds;
+    activity->speech_power +=
+        fminf((power - activity->speech_power) * rate,
+              fmaxf(activity->speech_power, QUIET_TALKER_POWER) * FASTEST_RISE) *
+        seconds;
 
     float climbed = activity->background_power * (1 + BACKGROUND_CLIMB * seconds);
     activity->background_power = climbed > 0 && climbed < power ? climbed : power;

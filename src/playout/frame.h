@@ -21,7 +21,7 @@ enum {
     FRAME_STRAGGLER = 4,    /* The first copy of audio that later audio overtook, or a repair. */
     FRAME_STARTS_PAUSE = 8, /* DTX or comfort noise. */
     FRAME_ENDS_PAUSE = 16,  /* A gap before it is the sender's doing. */
-    FRAME_AFTER_CUT = 32    /* A gap before it was given up to keep within the maximum delay. */
+    FRAME_AFTER_CUT = 32    /* A gap before it was given up to keep within the delay or the pool. */
 };
 
 /* The first slot of a frame. What does not fit goes on in a chain of `frame_piece`. */

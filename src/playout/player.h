@@ -43,7 +43,7 @@ typedef struct {
     int64_t now_us;
     ticks clock; /* Of the next output frame. */
     ticks target;
-    ticks min_delay;
+    ticks least_wait; /* For a sender that keeps no clock. */
 } step_cue;
 
 /* The gap, or none, before the first frame of a step. */

@@ -83,8 +83,7 @@ static gap_snapshot view_gap(const player *self, const step_cue *cue, const queu
 {
     const playout_position *position = &self->position;
     gap_snapshot now = {.excess = cue->clock - frame->start - cue->target,
-                        .waited = ticks_from_us(frame_age_us(frame, cue->now_us)) -
-                                  max_i64(cue->min_delay, self->profile->least_margin),
+                        .waited = ticks_from_us(frame_age_us(frame, cue->now_us)) - cue->least_wait,
                         .band = 2 * self->profile->speech_band,
                         .is_pause = true};
     if (!position->has_begun)

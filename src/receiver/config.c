@@ -10,6 +10,7 @@ enum { BITRATE_PER_CHANNEL_BPS = 64000, HIGHEST_OPUS_BPS = 510000, HIGHEST_BPS =
 /* What any profile may hold beyond the minimum delay on a calm network, with the longest packets.
  */
 enum { WORKING_DEPTH_MS = 400 };
+enum { LONGEST_OPUS_FRAME_BYTES = 1 + 1275 };
 
 static verdict check_fields(const tenuto_config *config)
 {
@@ -104,20 +105,20 @@ static size_t slots_to_hold(uint64_t duration_ms, uint64_t bitrate_bps, uint64_t
 
 size_t tn_config_plan_pool(const tenuto_config *config, const payload_table *payloads)
 {
-    size_t pcm_bps = 0;
-    for (size_t i = 0; i < payloads->count; i++)
-        pcm_bps = max_size(pcm_bps, tn_payload_frame_bytes(&payloads->formats[i]) * 8 * 1000 /
-                                        USUAL_FRAME_MS);
+    size_t pcm_bps = tn_payload_table_largest_frame(payloads) * 8 * 1000 / USUAL_FRAME_MS;
     size_t bitrate_bps =
         config->bitrate_bps ? config->bitrate_bps
                             : max_size(BITRATE_PER_CHANNEL_BPS * (size_t)config->channels, pcm_bps);
     const uint32_t usual_us = USUAL_FRAME_MS * 1000;
     size_t stated = max_size(slots_to_hold(config->capacity_ms, bitrate_bps, config->min_packet_us),
                              slots_to_hold(config->capacity_ms, bitrate_bps, usual_us));
-    /* Whatever was stated, the delay that was asked for must hold any stream. */
+    /* Whatever was stated, the delay that was asked for must hold any stream. A caller who
+     * saves room gets only enough for a few of the largest frames. */
     uint32_t depth_ms =
         (uint32_t)min_size(config->min_delay_ms + WORKING_DEPTH_MS, config->capacity_ms + 120);
     size_t any = slots_to_hold(depth_ms, max_size(HIGHEST_OPUS_BPS, pcm_bps), 2500);
+    if (!config->room_for_any_codec)
+        any = 4 * slots_for(max_size(LONGEST_OPUS_FRAME_BYTES, pcm_bps * USUAL_FRAME_MS / 8000));
     bool waits = tn_profile(config->profile).pacing->waits_for_room;
     return max_size(stated, any) + (waits ? slots_for_any_packet(0) : 0) + 4;
 }

@@ -225,7 +225,12 @@ static tenuto_status send_blocks(framer *self, rtp_source *source, const incomin
     primary.sequence = packet->rtp.sequence;
     primary.origin = packet->origin;
     int flags = place_primary(self, &primary);
-    if (!send_frames(self, &primary, flags))
+    /* Concealing what the pool could not hold would keep the delay too long for it. */
+    bool is_newest = flags & FRAME_ON_PACE;
+    bool has_room = send_frames(
+        self, &primary, is_newest && source->found_no_room ? flags | FRAME_AFTER_CUT : flags);
+    source->found_no_room = is_newest ? !has_room : source->found_no_room;
+    if (!has_room)
         return count_drop(&self->counters->overflowed);
 
     for (size_t i = count - 1; i-- > 0;)

@@ -10,9 +10,7 @@ enum {
     /* A repeat from further back may be a sender that has restarted with the same numbers. */
     OLDEST_DUPLICATE = 50,
     /* The stream must have been silent for this long to give way to two packets of another. */
-    YIELD_AFTER_US = 30000,
-    /* The largest Opus packet, with room to spare. */
-    MAX_HELD_BYTES = 8192
+    YIELD_AFTER_US = 30000
 };
 
 static bool carries_audio(const payload_format *format, const rtp_packet *packet)
@@ -144,7 +142,7 @@ static void hold(source_gate *self, const incoming_packet *packet)
     held_packet *held = &self->held[self->held_count++];
     *held = (held_packet){.packet = *packet};
     held->packet.rtp.payload = (byte_span){0};
-    if (payload.size <= MAX_HELD_BYTES)
+    if (payload.size <= max_size(USUAL_HELD_BYTES, self->large_room_bytes))
         held->stored = tn_supply_take(self->supply, payload.size);
     if (held->stored)
         tn_frame_store(held->stored, (byte_span){0}, payload);
@@ -152,8 +150,9 @@ static void hold(source_gate *self, const incoming_packet *packet)
 
 static void accept_held(source_gate *self, held_packet held)
 {
-    uint8_t room[MAX_HELD_BYTES];
+    uint8_t usual_room[USUAL_HELD_BYTES];
     if (held.stored) {
+        uint8_t *room = held.stored->size > USUAL_HELD_BYTES ? self->large_room : usual_room;
         byte_span payload = tn_frame_load(held.stored, room);
         held.packet.rtp.payload =
             (byte_span){memmove(room, payload.data, payload.size), payload.size};

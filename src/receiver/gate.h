@@ -9,6 +9,9 @@
 
 enum { PROBATION_PACKETS = 8 };
 
+/* A held packet is put together again on the stack if it is no larger than any of Opus. */
+enum { USUAL_HELD_BYTES = 8192 };
+
 typedef struct {
     incoming_packet packet; /* Its payload is in `stored`. */
     queued_frame *stored;   /* NULL if there was no room. */
@@ -26,6 +29,8 @@ typedef struct {
     int64_t lost_before;                 /* By earlier sources. */
     held_packet held[PROBATION_PACKETS]; /* Oldest first. */
     size_t held_count;
+    uint8_t *large_room; /* For larger ones, if a listed codec makes them. */
+    size_t large_room_bytes;
     dtmf_tracker other_digits; /* Some gateways send them on an SSRC of their own. */
 } source_gate;
 

@@ -24,6 +24,11 @@ void tn_network_init(network_side *self, bump_arena *arena, const tenuto_config 
     self->slot_bytes = config->max_datagram_bytes;
     self->slot = tn_arena_take(arena, self->slot_bytes);
     tn_ring_init(&self->framing.digits, arena, sizeof(heard_digit), DTMF_QUEUE);
+    size_t longest_pcm = tn_payload_table_largest_frame(payloads) * (120 / USUAL_FRAME_MS);
+    if (longest_pcm > USUAL_HELD_BYTES) {
+        self->gate.large_room = tn_arena_take(arena, longest_pcm);
+        self->gate.large_room_bytes = longest_pcm;
+    }
     if (config->nack)
         self->gate.source.nack.missing =
             tn_arena_take(arena, RTCP_MAX_NACKED * sizeof(missing_packet));

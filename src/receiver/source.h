@@ -10,7 +10,8 @@
 
 typedef struct {
     bool exists;
-    uint8_t number; /* Counts the changes of source, so that the audio side sees them. */
+    uint8_t number;     /* Counts the changes of source, so that the audio side sees them. */
+    bool found_no_room; /* For its newest audio. */
     int64_t last_advance_us;
     rtp_reception reception;
     rtp_timeline timeline;

@@ -4,6 +4,7 @@
 #include <opus.h>
 #include <sndfile.h>
 #include <stdio.h>
+#include <string.h>
 
 /* libsndfile has its own G.711 tables, which makes it an independent witness. */
 START_TEST(g711_agrees_with_libsndfile_on_every_code)
@@ -93,7 +94,83 @@ START_TEST(settled_output_is_a_plain_decode_delayed)
     assert_between(result.stats.delay_ms, 0, 15);
 }
 
-RUN_TESTS(TIMES(g711_agrees_with_libsndfile_on_every_code, 2),
+static const struct {
+    tenuto_codec codec;
+    uint32_t rate_hz, channels;
+    double least_purity_db;
+} PLAIN_FORMATS[] = {{TENUTO_CODEC_PCMU, 16000, 1, 33},
+                     {TENUTO_CODEC_PCMA, 44100, 2, 33},
+                     {TENUTO_CODEC_L24, 48000, 2, 115}};
+
+START_TEST(l24_and_g711_at_other_rates_are_sent_and_played)
+{
+    tenuto_sender_config sender = TENUTO_SENDER_CONFIG_INIT;
+    sender.codec = PLAIN_FORMATS[_i].codec;
+    sound tone = sound_tone(PLAIN_FORMATS[_i].rate_hz, 1, 5000);
+    scene call =
+        scene_of(PLAIN_FORMATS[_i].channels == 2 ? sound_stereo(tone, tone) : tone, sender);
+    call.config.payloads =
+        &(tenuto_payload){111, sender.codec, tone.rate_hz, PLAIN_FORMATS[_i].channels, 0, 0};
+    call.config.payload_count = 1;
+    call.config.channels = 1;
+    sound heard = sound_part(scene_play(&call).heard, 0.5, 0.9);
+    assert_between(purity_db(heard, 5000), PLAIN_FORMATS[_i].least_purity_db, 300);
+    assert_between(level_db(heard), -9.2, -8.8);
+}
+
+START_TEST(l24_is_signed_and_in_network_order)
+{
+    float samples[3];
+    uint8_t coded[9] = {0x80, 0, 0, 0xFF, 0xFF, 0xFF, 0x40, 0, 1};
+    tn_pcm_decode(TENUTO_CODEC_L24, (byte_span){coded, 9}, samples);
+    ck_assert(samples[0] == -1 && samples[1] == -0x1p-23F && samples[2] == 0.5F + 0x1p-23F);
+    tn_pcm_encode(TENUTO_CODEC_L24, (float[]){2, -2, 0.5F}, 3, coded);
+    ck_assert_mem_eq(coded, ((uint8_t[]){0x7F, 0xFF, 0xFF, 0x80, 0, 0, 0x40, 0, 0}), 9);
+}
+
+/* The filters overshoot a square wave, which has one jump in each half period. */
+START_TEST(loud_g722_clips_and_does_not_wrap)
+{
+    sound square = sound_tone(16000, 1, 100);
+    for (size_t i = 0; i < square.frames; i++)
+        square.samples[i] = fmaxf(fminf(20 * square.samples[i], 1), -1);
+    scene call = scene_of(square, sender_of(TENUTO_CODEC_G722));
+    sound heard = sound_part(scene_play(&call).heard, 0.3, 0.9);
+    assert_between(largest_step(heard), 0.2, 1);
+    assert_between(level_db(heard), -1, 0);
+}
+
+/* A quiet talker, and a wish for less delay, which is met in whatever passes for a pause. */
+START_TEST(one_wild_packet_does_not_make_speech_pass_for_a_pause)
+{
+    sound spoken = sound_speech(16000, 12);
+    for (size_t i = 0; i < spoken.frames; i++)
+        spoken.samples[i] *= 0.1F;
+    scene call = scene_of(spoken, sender_of(TENUTO_CODEC_OPUS));
+    scene_stall(&call, 4, 4.6);
+    double clean_db = level_db(sound_part(scene_play(&call).heard, 4.6, 6));
+    scene_packet *wild = &call.packets[100];
+    memset(wild->bytes + RTP_HEADER_BYTES, 0x3B, wild->size - RTP_HEADER_BYTES);
+    wild->bytes[RTP_HEADER_BYTES] = 0xF8;
+    outcome result = scene_play(&call);
+    assert_between(level_db(sound_part(result.heard, 2, 2.1)), -8, 0);
+    assert_between(result.delay_ms.samples[520], 300, 600);
+    assert_between(level_db(sound_part(result.heard, 4.6, 6)) - clean_db, -0.5, 0.5);
+}
+
+START_TEST(every_codec_is_found_by_its_name_in_any_case)
+{
+    for (const codec_spec *const *entry = tn_codec_table; *entry; entry++)
+        ck_assert_int_eq(tenuto_codec_from_name(tenuto_codec_name((*entry)->id)), (*entry)->id);
+    ck_assert(tenuto_codec_from_name("l24") == TENUTO_CODEC_L24 && !tenuto_codec_from_name("L2") &&
+              !tenuto_codec_from_name(NULL) && !tenuto_codec_name(TENUTO_CODEC_CUSTOM));
+}
+
+RUN_TESTS(EACH(l24_and_g711_at_other_rates_are_sent_and_played, PLAIN_FORMATS),
+          ONCE(l24_is_signed_and_in_network_order), ONCE(loud_g722_clips_and_does_not_wrap),
+          ONCE(one_wild_packet_does_not_make_speech_pass_for_a_pause),
+          ONCE(every_codec_is_found_by_its_name_in_any_case),
+          TIMES(g711_agrees_with_libsndfile_on_every_code, 2),
           TIMES(every_codec_plays_at_every_rate, 5 * COUNT(OUTPUT_RATES)),
           TIMES(stereo_stays_apart_through_loss_and_mixes_to_mono, 2),
           EACH(settled_output_is_a_plain_decode_delayed, PACKET_US))

@@ -107,6 +107,39 @@ START_TEST(the_pool_fills_with_frames_of_any_size_and_comes_back)
     tenuto_receiver_destroy(receiver);
 }
 
+/* Counts the frames that each pull passes over, by the ones that it takes in: a frame that goes
+ * after 20,000 others cannot be placed in one pull. */
+START_TEST(the_search_for_a_frames_place_is_spread_over_pulls)
+{
+    enum { PACKETS = 1000, FRAMES = 24 };
+    tenuto_config config = TENUTO_CONFIG_INIT;
+    config.profile = TENUTO_PROFILE_QUEUE;
+    config.capacity_ms = 120000;
+    config.min_packet_us = 2500;
+    config.min_delay_ms = 10000;
+    tenuto_receiver *receiver = receiver_of(&config);
+    /* Each packet is 24 frames of 2.5 ms. The even ones come in order, and the odd ones reversed.
+     */
+    const uint8_t packet[2 + 2 * FRAMES] = {0xE3, FRAMES};
+    for (uint32_t i = 0; i < PACKETS; i++) {
+        uint32_t number = i < PACKETS / 2 ? 2 * i : 2 * (PACKETS - i) - 1;
+        tenuto_receiver_push_frame(receiver, 111, (uint16_t)number, number * FRAMES * 120, packet,
+                                   sizeof packet, 0);
+    }
+    const jitter_buffer *buffer = &receiver->audio.intake.buffer;
+    size_t most_placed_far_in = 0;
+    for (int64_t pull = 0; pull < 800; pull++) {
+        ticks before = buffer->held;
+        tenuto_receiver_pull(receiver, (float[480]){0}, 480, pull * 10000);
+        if (before > MS(30000) && before < MS(35000))
+            most_placed_far_in =
+                max_size(most_placed_far_in, (size_t)((buffer->held - before) / MS(60)));
+    }
+    assert_between(most_placed_far_in, 0, 1);
+    ck_assert_int_eq(buffer->held, MS(60) * PACKETS);
+    tenuto_receiver_destroy(receiver);
+}
+
 START_TEST(a_full_event_queue_is_counted)
 {
     tenuto_config config = TENUTO_CONFIG_INIT;
@@ -182,7 +215,8 @@ START_TEST(a_day_long_call_ends_as_it_began)
     assert_between(call.end.pool_high_water, 1, call.first_hour.pool_high_water + 10);
 }
 
-RUN_TESTS(TIMES(invariants_hold_under_random_calls, 8), TIMES(packets_and_samples_add_up, 6),
+RUN_TESTS(ONCE(the_search_for_a_frames_place_is_spread_over_pulls),
+          TIMES(invariants_hold_under_random_calls, 8), TIMES(packets_and_samples_add_up, 6),
           TIMES(a_flood_costs_bounded_work_and_is_recovered_from, 4),
           EACH(the_pool_fills_with_frames_of_any_size_and_comes_back, PAYLOAD_BYTES),
 

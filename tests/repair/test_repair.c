@@ -1,3 +1,4 @@
+#include "repair/coverage.h"
 #include "repair/reed_solomon.h"
 #include "support/scene.h"
 
@@ -201,7 +202,18 @@ START_TEST(nothing_is_asked_for_that_cannot_come_in_time)
     assert_between(stats.round_trip_time_s, 0.59, 0.62);
 }
 
-RUN_TESTS(TIMES(every_loss_of_up_to_m_packets_is_restored, 36), ONCE(the_largest_block_is_restored),
+START_TEST(audio_in_the_middle_of_a_hole_leaves_both_sides_missing)
+{
+    audio_coverage coverage = {0};
+    tn_coverage_add(&coverage, (time_span){MS(60), MS(80)});
+    ck_assert(tn_coverage_add(&coverage, (time_span){MS(20), MS(40)}));
+    for (int64_t i = 0; i < 5; i++)
+        ck_assert(tn_coverage_lacks(&coverage, (time_span){MS(20) * i, MS(20) * (i + 1)}) ==
+                  (i % 2 == 0));
+}
+
+RUN_TESTS(ONCE(audio_in_the_middle_of_a_hole_leaves_both_sides_missing),
+          TIMES(every_loss_of_up_to_m_packets_is_restored, 36), ONCE(the_largest_block_is_restored),
           EACH(red_restores_a_burst_as_long_as_its_depth, RED_DEPTHS),
           ONCE(late_packet_after_red_copy_plays_once),
           ONCE(red_is_preferred_to_inband_fec_and_may_come_and_go),

@@ -69,7 +69,7 @@ typedef struct tenuto_config {
     uint32_t decoder_count; /* Up to TENUTO_MAX_DECODERS. */
 
     /* Nonzero keeps room for every codec and rate, for tenuto_receiver_set_payloads. With 0 there
-     * is room only for those in `payloads`, which halves a G.711 receiver. */
+     * is room only for `payloads` at `bitrate_bps`, which saves a G.711 receiver 40 KB. */
     uint32_t room_for_any_codec;
 } tenuto_config;
 
