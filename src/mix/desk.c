@@ -36,8 +36,8 @@ void tn_desk_init(mixing_desk *desk, bump_arena *arena, const tenuto_mixer_confi
                   &(stage_plan){config->space, config->hrtf, rate_hz, config->room_decay_ms,
                                 desk->block_capacity});
     desk->channels = desk->stage.layout ? desk->stage.layout->channels : receiver->channels;
-    events_init(&desk->events, arena,
-                SPARE_EVENTS + count * EVENTS_PER_TALKER + receiver->trace_capacity);
+    events_init(&desk->events, arena, SPARE_EVENTS + count * EVENTS_PER_TALKER,
+                receiver->trace_capacity);
     desk->strips = tn_arena_take(arena, count * sizeof(talker_strip));
     desk->present = tn_arena_take(arena, count * sizeof(talker_strip *));
     desk->scratch = bus_take(arena, desk->channels, desk->block_capacity).samples;

@@ -15,7 +15,7 @@ static void lay_out(tenuto_mixer *self, bump_arena *arena, const tenuto_mixer_co
     switchboard *network = &self->network;
     tn_roster_init(&self->roster, arena, config->max_talkers);
     tn_desk_init(&self->audio, arena, config, &self->roster);
-    events_init(&network->events, arena, REFUSAL_EVENTS);
+    events_init(&network->events, arena, REFUSAL_EVENTS, 0);
     tn_applicants_init(&network->applicants, arena, config->max_talkers, &network->counters.stray);
     network->added_only = config->added_only;
     network->crowded_until_us = INT64_MIN;

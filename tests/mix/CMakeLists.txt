@@ -12,6 +12,7 @@ function(add_mixer_test path)
   target_link_libraries(${name} PRIVATE mix_support)
 endfunction()
 
+add_mixer_test(test_fidelity.c)
 add_mixer_test(test_mixer_threads.c)
 add_mixer_test(test_mixing.c)
 add_mixer_test(test_streams.c)

@@ -56,10 +56,6 @@ static void *run_controls(void *unused)
 START_TEST(talkers_come_and_go_while_other_threads_steer_and_watch)
 {
     tenuto_mixer_config config = churn_config();
-    /* With no trace there is room for every event, however seldom this thread runs. */
-    tenuto_config receiver = *config.receiver;
-    receiver.trace_capacity = 0;
-    config.receiver = &receiver;
     ck_assert_int_eq(tenuto_mixer_create(&config, &mixer), TENUTO_OK);
     float peak = 0;
     pthread_t threads[3];

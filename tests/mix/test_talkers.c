@@ -220,6 +220,21 @@ START_TEST(frames_without_rtp_join_at_once_and_digits_name_their_talker)
     ck_assert_int_eq(room->events[0].kind, TENUTO_EVENT_JOINED);
 }
 
+START_TEST(a_trace_that_nobody_polls_does_not_crowd_out_a_leaving)
+{
+    tenuto_config *receiver = meeting_receiver();
+    receiver->trace_capacity = 10;
+    tenuto_mixer_config config = meeting_config();
+    config.receiver = receiver;
+    meeting *room = meeting_of(config);
+    tenuto_mixer_push_frame(room->mixer, ANN, 0, 0, 0, (uint8_t[160]){0}, 160, 0);
+    for (; room->now_us < SECONDS(11); room->now_us += 10000)
+        tenuto_mixer_pull(room->mixer, (float[480]){0}, 480, room->now_us);
+    meeting_run(room, 0.01);
+    assert_between(time_of(room, TENUTO_EVENT_LEFT, ANN), 10, 10.3);
+    ck_assert_uint_gt(mix_stats(room).events_dropped, 1000);
+}
+
 START_TEST(what_reaches_no_talker_is_counted_by_its_cause)
 {
     const uint8_t stun[20] = {0, 1};
@@ -305,6 +320,7 @@ RUN_TESTS(ONCE(a_talker_joins_with_a_second_packet_and_keeps_the_first),
           TIMES(an_added_talker_keeps_a_place_and_a_removed_one_fades_for_good, 2),
           ONCE(talkers_with_sockets_of_their_own_may_share_an_ssrc),
           ONCE(frames_without_rtp_join_at_once_and_digits_name_their_talker),
+          ONCE(a_trace_that_nobody_polls_does_not_crowd_out_a_leaving),
           ONCE(what_reaches_no_talker_is_counted_by_its_cause),
           ONCE(a_bad_setting_is_refused_by_name),
           ONCE(a_mixer_lives_in_the_callers_memory_and_keeps_no_pointer_to_its_config))
