@@ -74,7 +74,7 @@ class Simulate(ToolTest):
         files = self.write_tones(300, 500)
         self.tenuto("simulate", *files, *EXACT, "--azimuth", "0,0", "--distance", "1,4", "-o", "out.wav")
         self.assertLess(strength(self.heard(), 500)[0], 0.6 * strength(self.heard(), 300)[0])
-        self.tenuto("simulate", *files, *EXACT, "--space", "stereo", "--room", 1.5, "-o", "out.wav")
+        self.tenuto("simulate", *files, *EXACT, "--room", 1.5, "-o", "out.wav")
         self.assertGreater(np.abs(self.heard()[int(1.3 * RATE):]).max(), 0.001)
         self.assertLess(np.abs(self.heard()[-RATE // 20:]).max(), 0.0005)
 

@@ -66,6 +66,7 @@ static void close_receivers(call *call)
     free(call->engine_state);
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): a mixer writes to it.
 static tenuto_status push(call *call, size_t *talker, const udp_datagram *datagram)
 {
     return tenuto_receiver_push(lane_of(call, *talker)->receiver, datagram->payload.data,

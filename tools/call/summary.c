@@ -205,7 +205,7 @@ static void print_lines(const summary_line *lines, size_t count)
 
 void summary_print(const call_summary *summary)
 {
-    summary_line lines[SUMMARY_MAX_LINES];
+    summary_line lines[SUMMARY_MAX_LINES] = {0};
     print_lines(lines, summary_call_lines(summary, lines));
     for (size_t i = 0; summary_lists_talkers(summary) && i < summary->talker_count; i++) {
         printf("\nTalker %-2zu ", i + 1);

@@ -17,13 +17,13 @@ typedef struct {
 static bool places_talkers(const options *options)
 {
     return options->space || options->hrtf || options->azimuth || options->elevation ||
-           options->distance;
+           options->distance || options->room > 0;
 }
 
 bool seating_is_wanted(const options *options)
 {
     return options->mix || options->file_count > 1 || places_talkers(options) ||
-           options->room > 0 || options->max_talkers > 0;
+           options->max_talkers > 0;
 }
 
 const char *seating_space_name(tenuto_space space)

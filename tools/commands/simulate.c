@@ -158,7 +158,8 @@ static void open_call(simulation *self, const options *options)
 static void connect_source(source *source, const options *options, netsim_conditions conditions)
 {
     if (conditions.trace)
-        conditions.trace_start = conditions.trace->count * source->index / options->file_count;
+        conditions.trace_start =
+            conditions.trace->count * source->index / max_size(options->file_count, 1);
     loopback_open(&source->loop, &source->sender, NULL, &conditions,
                   seed_of(options, source->index), (loopback_ends){source, read_audio, deliver});
 }

@@ -95,7 +95,7 @@ static void write_talker(FILE *to, const call_summary *summary, size_t index)
     overview_write_name(to, summary, index);
     fputs("</h2>\n", to);
     write_lead(to, &talker->stats);
-    summary_line lines[SUMMARY_MAX_LINES];
+    summary_line lines[SUMMARY_MAX_LINES] = {0};
     write_figures(to, lines, summary_talker_lines(summary, index, lines));
     if (index < MAX_PLOTTED_TALKERS)
         plots_write(to, talker->journal, summary->seconds, talker->stats.pool_slots);
@@ -108,7 +108,7 @@ void report_write(FILE *to, const call_summary *summary, const report_clips *cli
     write_head(to, summary->title);
     if (!has_list)
         write_lead(to, &summary->talkers->stats);
-    summary_line lines[SUMMARY_MAX_LINES];
+    summary_line lines[SUMMARY_MAX_LINES] = {0};
     write_figures(to, lines, summary_call_lines(summary, lines));
     fprintf(to, "<div id=\"plots\" data-seconds=\"%.3f\">\n", fmax(summary->seconds, 0.01));
     if (has_list)
