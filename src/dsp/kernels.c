@@ -1,5 +1,7 @@
 #include "dsp/kernels.h"
 
+#include <math.h>
+
 static float dot(const float *a, const float *b, size_t count)
 {
     float sum = 0;
@@ -31,7 +33,28 @@ static void synthesise(const float *taps, float *memory, float *audio, size_t co
     }
 }
 
-static const dsp_kernels PLAIN = {"plain", dot, correlate, copy_clipped, synthesise};
+static void resample(const filter_bank *bank, const float *in, uint64_t position, uint64_t step,
+                     float *out, size_t count)
+{
+    for (size_t i = 0; i < count; i++, position += step) {
+        filter_place at = filter_place_at(bank, in, position);
+        out[i] = dot(at.row, at.in, bank->taps);
+        if (at.onward > 0)
+            out[i] += at.onward * (dot(at.row + bank->taps, at.in, bank->taps) - out[i]);
+    }
+}
+
+void tn_kernels_plain_to_s16(int16_t *to, const float *from, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        float scaled = from[i] * 32768;
+        scaled = scaled > INT16_MIN ? scaled : INT16_MIN;
+        to[i] = (int16_t)lrintf(scaled < INT16_MAX ? scaled : INT16_MAX);
+    }
+}
+
+static const dsp_kernels PLAIN = {
+    "plain", dot, correlate, copy_clipped, synthesise, resample, tn_kernels_plain_to_s16};
 
 const dsp_kernels *tn_kernels_select(unsigned allowed)
 {

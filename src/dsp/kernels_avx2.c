@@ -2,8 +2,10 @@
 
 #ifdef DSP_HAS_AVX2
 #include <immintrin.h>
+#include <string.h>
 
 #define AVX2 __attribute__((target("avx2,fma")))
+#define INLINED static inline __attribute__((always_inline))
 #define LANES ((size_t)8)
 
 AVX2 static float add_lanes(__m256 lanes)
@@ -31,23 +33,35 @@ AVX2 static float dot(const float *a, const float *b, size_t count)
 }
 
 /* Each lane is one offset, so nothing is added across lanes. */
+AVX2 INLINED void correlate_vectors(const float *pattern, const float *signal, size_t count,
+                                    size_t vectors, float *sums)
+{
+    __m256 block[8] = {0};
+    for (size_t i = 0; i < count; i++) {
+        __m256 tap = _mm256_set1_ps(pattern[i]);
+#pragma GCC unroll 8
+        for (size_t k = 0; k < vectors; k++)
+            block[k] = _mm256_fmadd_ps(tap, _mm256_loadu_ps(signal + i + k * LANES), block[k]);
+    }
+#pragma GCC unroll 8
+    for (size_t k = 0; k < vectors; k++)
+        _mm256_storeu_ps(sums + k * LANES, block[k]);
+}
+
 AVX2 static void correlate(const float *pattern, const float *signal, size_t count, size_t offsets,
                            float *sums)
 {
-    size_t offset = 0;
-    for (; offset + 4 * LANES <= offsets; offset += 4 * LANES) {
-        __m256 block[4] = {0};
-        for (size_t i = 0; i < count; i++) {
-            __m256 tap = _mm256_set1_ps(pattern[i]);
-            for (size_t k = 0; k < 4; k++)
-                block[k] = _mm256_fmadd_ps(tap, _mm256_loadu_ps(signal + offset + i + k * LANES),
-                                           block[k]);
-        }
-        for (size_t k = 0; k < 4; k++)
-            _mm256_storeu_ps(sums + offset + k * LANES, block[k]);
-    }
-    for (; offset < offsets; offset++)
-        sums[offset] = dot(pattern, signal + offset, count);
+    size_t done = 0;
+    for (; done + 8 * LANES <= offsets; done += 8 * LANES)
+        correlate_vectors(pattern, signal + done, count, 8, sums + done);
+    for (; done + 4 * LANES <= offsets; done += 4 * LANES)
+        correlate_vectors(pattern, signal + done, count, 4, sums + done);
+    for (; done + 2 * LANES <= offsets; done += 2 * LANES)
+        correlate_vectors(pattern, signal + done, count, 2, sums + done);
+    for (; done + LANES <= offsets; done += LANES)
+        correlate_vectors(pattern, signal + done, count, 1, sums + done);
+    for (; done < offsets; done++)
+        sums[done] = dot(pattern, signal + done, count);
 }
 
 AVX2 static void copy_clipped(float *to, const float *from, size_t count)
@@ -82,5 +96,84 @@ AVX2 static void synthesise(const float *taps, float *memory, float *audio, size
         _mm_storeu_ps(memory + 4 * k, state[k]);
 }
 
-const dsp_kernels tn_kernels_avx2 = {"avx2", dot, correlate, copy_clipped, synthesise};
+/* One output, with its lanes still to be added. */
+AVX2 INLINED __m256 filter_lanes(filter_place at, size_t taps)
+{
+    __m256 near = _mm256_setzero_ps();
+    __m256 far = near;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < taps; i += LANES) {
+        __m256 in = _mm256_loadu_ps(at.in + i);
+        /* Keeps it in a register. gcc would load it twice, and loads are the limit here. */
+        __asm__("" : "+x"(in));
+        near = _mm256_fmadd_ps(in, _mm256_loadu_ps(at.row + i), near);
+        far = _mm256_fmadd_ps(in, _mm256_loadu_ps(at.row + taps + i), far);
+    }
+    return _mm256_fmadd_ps(_mm256_set1_ps(at.onward), _mm256_sub_ps(far, near), near);
+}
+
+/* Four outputs share the adding across lanes. */
+AVX2 INLINED __m128 filter_four(const filter_bank *bank, const float *in, uint64_t position,
+                                uint64_t step)
+{
+    __m256 lanes[4];
+#pragma GCC unroll 4
+    for (size_t k = 0; k < 4; k++)
+        lanes[k] = filter_lanes(filter_place_at(bank, in, position + k * step), bank->taps);
+    __m256 halves =
+        _mm256_hadd_ps(_mm256_hadd_ps(lanes[0], lanes[1]), _mm256_hadd_ps(lanes[2], lanes[3]));
+    return _mm_add_ps(_mm256_castps256_ps128(halves), _mm256_extractf128_ps(halves, 1));
+}
+
+AVX2 INLINED void resample_with(filter_bank bank, size_t taps, const float *in, uint64_t position,
+                                uint64_t step, float *out, size_t count)
+{
+    bank.taps = taps;
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4)
+        _mm_storeu_ps(out + i, filter_four(&bank, in, position + i * step, step));
+    for (; i < count; i++) {
+        __m256 lanes = filter_lanes(filter_place_at(&bank, in, position + i * step), taps);
+        lanes = _mm256_hadd_ps(lanes, lanes);
+        lanes = _mm256_hadd_ps(lanes, lanes);
+        out[i] = _mm256_cvtss_f32(lanes) + _mm_cvtss_f32(_mm256_extractf128_ps(lanes, 1));
+    }
+}
+
+/* The usual lengths are unrolled. */
+AVX2 static void resample(const filter_bank *bank, const float *in, uint64_t position,
+                          uint64_t step, float *out, size_t count)
+{
+    if (bank->taps == 24)
+        resample_with(*bank, 24, in, position, step, out, count);
+    else if (bank->taps == 32)
+        resample_with(*bank, 32, in, position, step, out, count);
+    else if (bank->taps == 64)
+        resample_with(*bank, 64, in, position, step, out, count);
+    else
+        resample_with(*bank, bank->taps, in, position, step, out, count);
+}
+
+AVX2 static __m256i round_to_s16(const float *from)
+{
+    __m256 scaled = _mm256_mul_ps(_mm256_loadu_ps(from), _mm256_set1_ps(32768));
+    /* NaN passes the minimum, and like all that is too low converts to the lowest integer. */
+    return _mm256_cvtps_epi32(_mm256_min_ps(_mm256_set1_ps(INT16_MAX), scaled));
+}
+
+AVX2 static void to_s16(int16_t *to, const float *from, size_t count)
+{
+    size_t i = 0;
+    for (; i + 2 * LANES <= count; i += 2 * LANES) {
+        __m256i packed = _mm256_packs_epi32(round_to_s16(from + i), round_to_s16(from + i + LANES));
+        packed = _mm256_permute4x64_epi64(packed, _MM_SHUFFLE(3, 1, 2, 0));
+        memcpy(to + i, &packed, sizeof packed);
+    }
+    /* The plain code's older instructions would be slowed by the upper halves. */
+    _mm256_zeroupper();
+    tn_kernels_plain_to_s16(to + i, from + i, count - i);
+}
+
+const dsp_kernels tn_kernels_avx2 = {"avx2",     dot,      correlate, copy_clipped,
+                                     synthesise, resample, to_s16};
 #endif

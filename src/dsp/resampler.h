@@ -13,14 +13,12 @@ typedef struct {
     size_t channels;
     uint32_t output_hz;
     bool follows_drift;
-    size_t phases;
 
     uint32_t input_hz;
-    size_t taps;
-    float *filters; /* phases + 1 rows of `taps`. */
-    float *recent;  /* For each channel, the last `taps` inputs twice over, so any run is whole. */
-    size_t newest;
-    /* The next output's place after the newest input, in units that keep the usual ratios exact. */
+    filter_bank bank; /* With no taps, the input is copied. */
+    float *recent;    /* For each channel, the last `bank.taps` inputs. */
+    /* The next output's place after the newest input. `one_input` is the number of outputs to an
+     * input if that is whole, and otherwise ONE_INPUT, which holds any ratio to 0.001 ppm. */
     uint64_t position;
     uint64_t step;
     uint64_t one_input;

@@ -40,11 +40,46 @@ static int check(const dsp_kernels *plain, const dsp_kernels *fast, size_t count
            count_differences(filtered[0], filtered[1], 1e-4F);
 }
 
+/* Also checks that an output is the same, to the bit, when it is made alone. */
+static int check_resample(const dsp_kernels *plain, const dsp_kernels *fast, size_t count)
+{
+    filter_bank bank = {b, KERNEL_LANES * (1 + count % 11), 1 + count % 10};
+    uint64_t start = count * 123456789;
+    uint64_t step = ONE_INPUT / 7 * (1 + count % 23);
+    float expected[ROOM] = {0};
+    float together[ROOM] = {0};
+    float alone[ROOM] = {0};
+    plain->resample(&bank, a, start, step, expected + count % 3, count);
+    fast->resample(&bank, a, start, step, together + count % 3, count);
+    for (size_t i = 0; i < count; i++)
+        fast->resample(&bank, a, start + i * step, step, alone + count % 3 + i, 1);
+    return count_differences(expected, together, 1e-4F) + count_differences(together, alone, 0);
+}
+
+static int check_to_s16(const dsp_kernels *plain, const dsp_kernels *fast, size_t count)
+{
+    static const float EDGES[] = {1,         -1,  1e30F,        -1e30F,       INFINITY,
+                                  -INFINITY, NAN, 0.5F / 32768, 1.5F / 32768, -2.5F / 32768};
+    static const int16_t AT_EDGES[] = {32767,  -32768, 32767, -32768, 32767,
+                                       -32768, -32768, 0,     2,      -2};
+    size_t edge = count % (sizeof EDGES / sizeof *EDGES);
+    float from[ROOM];
+    memcpy(from, a, sizeof a);
+    from[count / 2] = EDGES[edge];
+    int16_t to[2][ROOM] = {0};
+    plain->to_s16(to[0] + count % 7, from, count);
+    fast->to_s16(to[1] + count % 7, from, count);
+    return (memcmp(to[0], to[1], sizeof *to) != 0) +
+           (count > 0 && to[0][count % 7 + count / 2] != AT_EDGES[edge]);
+}
+
 static void print_times(const dsp_kernels *kernels)
 {
-    enum { CALLS = 2000 };
-    static const char *const NAMES[] = {"dot", "correlate", "copy_clipped", "copy and synthesise"};
+    enum { CALLS = 500 };
+    static const char *const NAMES[] = {"dot",      "correlate", "copy_clipped",
+                                        "resample", "to_s16",    "copy and synthesise"};
     float out[ROOM];
+    int16_t whole[ROOM];
     float memory[FILTER_ORDER] = {0};
     for (size_t kernel = 0; kernel < sizeof NAMES / sizeof *NAMES; kernel++) {
         clock_t start = clock();
@@ -55,6 +90,10 @@ static void print_times(const dsp_kernels *kernels)
                 kernels->correlate(a, b, 80, 120, out);
             else if (kernel == 2)
                 kernels->copy_clipped(out, a, 480);
+            else if (kernel == 3)
+                kernels->resample(&(filter_bank){b, 32, 24}, a, 0, ONE_INPUT / 441 * 480, out, 441);
+            else if (kernel == 4)
+                kernels->to_s16(whole, a, 480);
             else
                 kernels->synthesise(taps, memory, memcpy(out, a, 480 * sizeof *a), 480, 1);
         }
@@ -79,7 +118,8 @@ int main(int argc, char **argv)
     }
     int differences = 0;
     for (size_t count = 0; count <= LONGEST; count++)
-        differences += check(plain, fast, count);
+        differences += check(plain, fast, count) + check_resample(plain, fast, count) +
+                       check_to_s16(plain, fast, count);
     print_times(plain);
     print_times(fast);
     printf("%d values differ\n", differences);
