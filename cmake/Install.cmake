@@ -27,8 +27,7 @@ install(FILES ${PROJECT_BINARY_DIR}/tenuto.pc DESTINATION ${CMAKE_INSTALL_LIBDIR
 
 if(TENUTO_BUILD_TOOL)
   install(TARGETS tenuto_tool)
-  install(TARGETS tenuto-bench-pool tenuto-bench-malloc
-    DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/tenuto)
+  install(TARGETS tenuto-bench-worker DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/tenuto)
   install(FILES tools/tenuto.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 endif()
 

@@ -25,6 +25,7 @@ endfunction()
 add_program_test(codec/test_codecs.c)
 add_program_test(dsp/check_kernels.c)
 add_program_test(dsp/test_dsp.c)
+add_program_test(dsp/test_resampler.c)
 add_program_test(netsim/test_netsim.c)
 add_program_test(playout/test_concealment.c)
 add_program_test(playout/test_delay.c)
@@ -86,11 +87,11 @@ if(NOT is_sanitized)
   list(APPEND environment TENUTO_WATCHED=$<TARGET_FILE:tenuto_watched>)
 endif()
 
-foreach(name test_released test_command_line test_live test_live_mix test_mixing test_multicast test_peers
+foreach(name test_released test_bench test_command_line test_live test_live_mix test_mixing test_multicast test_peers
     test_replay test_report)
   add_test(NAME ${name} COMMAND ${TENUTO_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/tools/${name}.py)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77)
 endforeach()
 # These run against the clock, so nothing else competes with them.
-set_tests_properties(test_live test_live_mix test_multicast test_peers PROPERTIES RUN_SERIAL ON)
+set_tests_properties(test_bench test_live test_live_mix test_multicast test_peers PROPERTIES RUN_SERIAL ON)
 set_tests_properties(test_interface test_live test_live_mix test_pool PROPERTIES LABELS threads)

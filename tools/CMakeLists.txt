@@ -12,12 +12,15 @@ function(embed_text name file)
   string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
   file(CONFIGURE OUTPUT ${name}.c CONTENT "const char ${name}[] = {${bytes}0};\n")
 endfunction()
+embed_text(BENCH_STYLE bench/page.css)
 embed_text(REPORT_STYLE report/page.css)
 embed_text(REPORT_SCRIPT report/page.js)
 
 # Everything but main, so that the tests and the fuzzers can link it.
 add_library(tenuto_tool_parts STATIC
-  bench/launch.c bench/players.c bench/recorded_call.c bench/results.c bench/timing.c
+  bench/cores.c bench/findings.c bench/launch.c bench/page.c bench/page_plots.c bench/players.c
+  bench/printing.c bench/ratios.c bench/recorded_call.c bench/results.c bench/synthetic_voice.c
+  bench/timing.c
   bench/whole_receiver.c
   call/call.c call/hints.c call/loopback.c call/mixing.c call/mixing_setup.c call/peer.c
   call/real_time.c call/receivers.c call/run.c call/summary.c call/summary_json.c call/talker.c
@@ -34,6 +37,7 @@ add_library(tenuto_tool_parts STATIC
   report/plots.c report/report.c
   sdp/base64.c sdp/sdp_parse.c sdp/sdp_write.c sdp/srtp_secret.c sdp/stream_description.c
   sdp/usual_payloads.c
+  ${CMAKE_CURRENT_BINARY_DIR}/BENCH_STYLE.c
   ${CMAKE_CURRENT_BINARY_DIR}/REPORT_STYLE.c ${CMAKE_CURRENT_BINARY_DIR}/REPORT_SCRIPT.c)
 tenuto_configure(tenuto_tool_parts)
 target_include_directories(tenuto_tool_parts PUBLIC .)
@@ -62,18 +66,15 @@ target_link_libraries(tenuto_tool PRIVATE tenuto_tool_parts)
 set_target_properties(tenuto_tool PROPERTIES
   OUTPUT_NAME tenuto RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# An object named to the linker is used in place of the static library's, which is the whole seam
-# between the pooled packet path and the one that calls malloc.
-add_library(tenuto_bench_worker OBJECT bench/allocation.c bench/packet_path.c bench/worker.c)
-tenuto_configure(tenuto_bench_worker)
-target_link_libraries(tenuto_bench_worker PUBLIC tenuto_tool_parts ${CMAKE_DL_LIBS})
-add_executable(tenuto-bench-pool)
-add_executable(tenuto-bench-malloc bench/malloc_slots.c)
-foreach(worker tenuto-bench-pool tenuto-bench-malloc)
-  tenuto_configure(${worker})
-  tenuto_bind_now(${worker})
-  target_link_libraries(${worker} PRIVATE tenuto_bench_worker)
-  target_link_options(${worker} PRIVATE LINKER:--wrap=malloc)
-  set_target_properties(${worker} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-  add_dependencies(tenuto_tool ${worker})
-endforeach()
+add_executable(tenuto-bench-worker
+  bench/allocation.c bench/deadline.c bench/growing_stack.c bench/heap_load.c bench/packet_path.c
+  bench/slot_source.c bench/worker.c)
+tenuto_configure(tenuto-bench-worker)
+tenuto_bind_now(tenuto-bench-worker)
+target_link_libraries(tenuto-bench-worker PRIVATE tenuto_tool_parts ${CMAKE_DL_LIBS})
+# This is the whole seam between the pooled packet path and those that call malloc.
+set(wrapped init take release send receive send_back reclaim)
+list(TRANSFORM wrapped PREPEND LINKER:--wrap=tn_supply_)
+target_link_options(tenuto-bench-worker PRIVATE LINKER:--wrap=malloc ${wrapped})
+set_target_properties(tenuto-bench-worker PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(tenuto_tool tenuto-bench-worker)

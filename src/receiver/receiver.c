@@ -1,6 +1,5 @@
 #include "receiver/receiver.h"
 
-#include "codec/pcm.h"
 #include "receiver/config.h"
 #include "receiver/mixing.h"
 #include "rtp/keys.h"
@@ -207,7 +206,7 @@ void tenuto_receiver_pull(tenuto_receiver *receiver, float *samples, size_t fram
 void tenuto_receiver_pull_s16(tenuto_receiver *receiver, int16_t *samples, size_t frame_count,
                               int64_t now_us)
 {
-    enum { PIECE_FRAMES = 240 };
+    enum { PIECE_FRAMES = 480 };
     if (frame_count == 0)
         return;
     size_t channels = receiver->audio.channels;
@@ -216,8 +215,8 @@ void tenuto_receiver_pull_s16(tenuto_receiver *receiver, int16_t *samples, size_
         float piece[PIECE_FRAMES * MAX_CHANNELS];
         size_t frames = min_size(frame_count, PIECE_FRAMES);
         tn_playout_read(&receiver->audio, piece, frames);
-        for (size_t i = 0; i < frames * channels; i++)
-            *samples++ = sample_to_s16(piece[i]);
+        receiver->audio.resampler.kernels->to_s16(samples, piece, frames * channels);
+        samples += frames * channels;
         frame_count -= frames;
     }
     tn_playout_end(&receiver->audio);

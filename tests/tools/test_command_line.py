@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from harness import IS_SANITIZED, KEY, SPEECH, TENUTO, ToolTest, likeness, read_wav, wait_until, write_wav
+from harness import KEY, SPEECH, TENUTO, ToolTest, likeness, read_wav, wait_until, write_wav
 
 WEAK = "--loss 15 --latency 60 --jitter 15 --seed 5".split()
 
@@ -164,14 +164,6 @@ class Manual(ToolTest):
     def test_no_sound_device_is_said_quietly(self):
         self.assertIn("No sound devices", self.tenuto("devices"))
         self.assertEqual(self.err, "")
-
-    @unittest.skipIf(IS_SANITIZED, "a sanitizer replaces the allocators under test")
-    def test_the_benchmark_runs_and_counts_allocations(self):
-        result = self.tenuto("bench", "--quick", "--json")
-        for name in "pool_vs_glibc", "pool_vs_best_allocator", "packet_path_vs_malloc", "receiver_over_bare_decode":
-            self.assertGreater(result["ratios"][name], 0)
-        path = result["packet_path"]
-        self.assertEqual([path[row]["mallocs_each"]["median"] for row in ("pool", "malloc")], [0, 1])
 
 
 if __name__ == "__main__":

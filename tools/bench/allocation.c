@@ -1,319 +1,272 @@
-/* Allocation patterns. Each is written once and inlined for each allocator, so that a pool pays for
- * no dispatch that its real users would not. Every block is written to, as a real one would be. */
+/* Allocation patterns. Every allocator is behind a real call, as the receiver's pool is, and every
+ * block is filled, since a chain of slots takes longer to fill than one block does. */
 #include "bench/worker.h"
 
-#include "bench/timing.h"
+#include "bench/cores.h"
 #include "cli/messages.h"
 #include "netsim/random.h"
-#include "pool/ring.h"
+#include "playout/frame_supply.h"
 #include "pool/size_classes.h"
 
 #include <dlfcn.h>
-#include <pthread.h>
 #include <sched.h>
-#include <stdio.h>
 #include <stdlib.h>
 
-#define INLINED static inline __attribute__((always_inline))
-
 enum { QUEUE_DEPTH = 64, BATCH = 5000, HANDOVER_DEPTH = 256, MIXED_LIVE = 512, MIXED_STEPS = 4096 };
-enum { LARGEST_BYTES = 1500, ARENA_BYTES = 9 << 20, STACK_CHUNK_NODES = 1 << 16 };
+enum { LARGEST_BYTES = 1500, ARENA_BYTES = 10 << 20 };
 
-typedef enum { USE_POOL, USE_CLASSES, USE_ARENA, USE_MALLOC } allocator_kind;
+typedef struct {
+    void *memory;
+    size_t size_class;
+} block;
+
+typedef struct {
+    const char *variant;
+    void (*prepare)(size_t largest_bytes);
+    block (*take)(size_t bytes);
+    void (*release)(block taken);
+} allocator;
+
+static const uint8_t *payload;
+static bump_arena arena;
+static frame_supply supply;
+static fixed_pool pool;
+static size_classes classes;
+/* Found by name, so that the compiler knows nothing of them and no wrapper counts them. */
+static void *(*heap_take)(size_t);
+static void (*heap_release)(void *);
+
+static block filled(void *memory, size_t bytes, size_t size_class)
+{
+    if (!memory)
+        abort();
+    return (block){memcpy(memory, payload, bytes), size_class};
+}
+
+static void prepare_supply(size_t largest_bytes)
+{
+    memset(&supply, 0, sizeof supply);
+    tn_supply_init(&supply, &arena, BATCH * slots_for(largest_bytes));
+}
+
+static block take_from_supply(size_t bytes)
+{
+    queued_frame *frame = tn_supply_take(&supply, bytes);
+    if (!frame)
+        abort();
+    tn_frame_store(frame, (byte_span){0}, (byte_span){payload, bytes});
+    return (block){frame, 0};
+}
+
+static void release_to_supply(block taken)
+{
+    tn_supply_send_back(&supply, taken.memory);
+}
+
+static void prepare_pool(size_t largest_bytes)
+{
+    tn_pool_init(&pool, &arena, largest_bytes, BATCH);
+}
+
+static block take_from_pool(size_t bytes)
+{
+    return filled(tn_pool_take(&pool), bytes, 0);
+}
+
+static void release_to_pool(block taken)
+{
+    tn_pool_release(&pool, taken.memory);
+}
+
+static void prepare_classes(size_t largest_bytes)
+{
+    const size_class_plan plans[] = {{128, MIXED_LIVE},
+                                     {256, MIXED_LIVE},
+                                     {512, MIXED_LIVE},
+                                     {max_size(largest_bytes, 1024), BATCH}};
+    tn_size_classes_init(&classes, &arena, plans, MAX_SIZE_CLASSES);
+}
+
+static block take_from_classes(size_t bytes)
+{
+    uint8_t size_class = 0;
+    void *memory = tn_size_classes_take(&classes, bytes, &size_class);
+    return filled(memory, bytes, size_class);
+}
+
+static void release_to_classes(block taken)
+{
+    tn_size_classes_release(&classes, taken.memory, (uint8_t)taken.size_class);
+}
+
+static block take_from_arena(size_t bytes)
+{
+    return filled(tn_arena_take(&arena, bytes), bytes, 0);
+}
+
+static block take_from_heap(size_t bytes)
+{
+    return filled(heap_take(bytes), bytes, 0);
+}
+
+static void release_to_heap(block taken)
+{
+    heap_release(taken.memory);
+}
+
+/* An arena releases only everything at once. */
+static const allocator ALLOCATORS[] = {
+    {"supply", prepare_supply, take_from_supply, release_to_supply},
+    {"fixed_pool", prepare_pool, take_from_pool, release_to_pool},
+    {"size_classes", prepare_classes, take_from_classes, release_to_classes},
+    {"arena", NULL, take_from_arena, NULL},
+    {"malloc", NULL, take_from_heap, release_to_heap}};
 
 typedef struct {
     spsc_ring outward;
     spsc_ring homeward;
-    fixed_pool pool;
-    size_classes classes;
-    bump_arena arena;
-    void *memory;
-    /* Found by name, so that the compiler knows nothing of them and no wrapper counts them. */
-    void *(*malloc)(size_t);
-    void (*free)(void *);
+    allocator use;
+    size_t bytes;
     size_t operations;
-    allocator_kind kind;
-} allocators;
-
-typedef struct {
-    void *memory;
-    uint8_t size_class;
-} block;
-
-static void prepare(allocators *all, size_t pool_bytes)
-{
-    static const size_class_plan PLANS[] = {
-        {128, MIXED_LIVE}, {256, MIXED_LIVE}, {512, MIXED_LIVE}, {LARGEST_BYTES, BATCH}};
-    tn_arena_retire(&all->arena);
-    tn_arena_init(&all->arena, all->memory, ARENA_BYTES);
-    if (all->kind == USE_ARENA)
-        return;
-    if (all->kind == USE_POOL)
-        tn_pool_init(&all->pool, &all->arena, pool_bytes, BATCH);
-    if (all->kind == USE_CLASSES)
-        tn_size_classes_init(&all->classes, &all->arena, PLANS, MAX_SIZE_CLASSES);
-    tn_ring_init(&all->outward, &all->arena, sizeof(block), HANDOVER_DEPTH);
-    tn_ring_init(&all->homeward, &all->arena, sizeof(block), BATCH);
-}
-
-INLINED block take(allocators *all, allocator_kind kind, size_t bytes)
-{
-    block taken = {0};
-    if (kind == USE_POOL)
-        taken.memory = tn_pool_take(&all->pool);
-    else if (kind == USE_CLASSES)
-        taken.memory = tn_size_classes_take(&all->classes, bytes, &taken.size_class);
-    else
-        taken.memory = kind == USE_ARENA ? tn_arena_take(&all->arena, bytes) : all->malloc(bytes);
-    if (!taken.memory)
-        abort();
-    *(size_t *)taken.memory = bytes;
-    keep(taken.memory);
-    return taken;
-}
-
-INLINED void release(allocators *all, allocator_kind kind, block taken)
-{
-    if (kind == USE_POOL)
-        tn_pool_release(&all->pool, taken.memory);
-    else if (kind == USE_CLASSES)
-        tn_size_classes_release(&all->classes, taken.memory, taken.size_class);
-    else if (kind == USE_MALLOC)
-        all->free(taken.memory);
-    keep(taken.memory);
-}
+    bool releases_at_far_end;
+} trial;
 
 /* A jitter buffer: the oldest goes as each new one comes. */
-INLINED void churn(allocators *all, allocator_kind kind, size_t bytes)
+static void churn(trial *self)
 {
     block queue[QUEUE_DEPTH];
-    for (size_t i = 0; i < QUEUE_DEPTH; i++)
-        queue[i] = take(all, kind, bytes);
-    for (size_t done = 0; done < all->operations; done += QUEUE_DEPTH) {
-        for (size_t i = 0; i < QUEUE_DEPTH; i++) {
-            release(all, kind, queue[i]);
-            queue[i] = take(all, kind, bytes);
-        }
+    for (size_t i = 0; i < self->operations + QUEUE_DEPTH; i++) {
+        if (i >= QUEUE_DEPTH)
+            self->use.release(queue[i % QUEUE_DEPTH]);
+        if (i < self->operations)
+            queue[i % QUEUE_DEPTH] = self->use.take(self->bytes);
     }
-    for (size_t i = 0; i < QUEUE_DEPTH; i++)
-        release(all, kind, queue[i]);
 }
 
-INLINED void batches(allocators *all, allocator_kind kind)
+static void batches(trial *self)
 {
     static block batch[BATCH];
-    for (size_t done = 0; done < all->operations; done += BATCH) {
+    size_t arena_used = arena.used;
+    for (size_t done = 0; done < self->operations; done += BATCH) {
         for (size_t i = 0; i < BATCH; i++)
-            batch[i] = take(all, kind, LARGEST_BYTES);
-        for (size_t i = 0; i < BATCH; i++)
-            release(all, kind, batch[i]);
-        if (kind == USE_ARENA)
-            tn_arena_reset(&all->arena);
+            batch[i] = self->use.take(self->bytes);
+        for (size_t i = 0; self->use.release && i < BATCH; i++)
+            self->use.release(batch[i]);
+        arena.used = arena_used;
     }
 }
 
-/* Sizes from 20 to 1500 bytes, mostly small, released in no order. */
-INLINED void mixed(allocators *all, allocator_kind kind)
+/* Sizes from 20 bytes up, mostly small, released in no order. */
+static void mixed(trial *self)
 {
     static block live[MIXED_LIVE];
     static uint16_t sizes[MIXED_STEPS];
     static uint16_t victims[MIXED_STEPS];
     random_source luck = {1};
-    for (size_t i = 0; i < MIXED_STEPS; i++) {
-        sizes[i] = (uint16_t)(20 * pow(LARGEST_BYTES / 20.0, random_unit(&luck)));
+    for (size_t i = 0; i < MIXED_STEPS && !sizes[i]; i++) {
+        sizes[i] = (uint16_t)(20 * pow((double)self->bytes / 20, random_unit(&luck)));
         victims[i] = (uint16_t)(random_bits(&luck) % MIXED_LIVE);
     }
     for (size_t i = 0; i < MIXED_LIVE; i++)
-        live[i] = take(all, kind, sizes[i]);
-    for (size_t i = 0; i < all->operations; i++) {
+        live[i] = self->use.take(sizes[i]);
+    for (size_t i = MIXED_LIVE; i < self->operations; i++) {
         block *victim = &live[victims[i % MIXED_STEPS]];
-        release(all, kind, *victim);
-        *victim = take(all, kind, sizes[i % MIXED_STEPS]);
+        self->use.release(*victim);
+        *victim = self->use.take(sizes[i % MIXED_STEPS]);
     }
     for (size_t i = 0; i < MIXED_LIVE; i++)
-        release(all, kind, live[i]);
+        self->use.release(live[i]);
 }
 
-/* malloc's blocks are freed here. A pool's go home by a second ring, as in the receiver. */
 static void *consume(void *context)
 {
-    allocators *all = context;
-    void (*free_here)(void *) = all->kind == USE_MALLOC ? all->free : NULL;
-    for (size_t left = all->operations; left > 0; left--) {
+    trial *self = context;
+    keep_to_core(SECOND_CORE);
+    for (size_t left = self->operations; left > 0; left--) {
         block taken;
-        while (!tn_ring_pop(&all->outward, &taken, sizeof taken))
+        while (!tn_ring_pop(&self->outward, &taken, sizeof taken))
             sched_yield();
-        if (free_here)
-            free_here(taken.memory);
+        if (self->releases_at_far_end)
+            self->use.release(taken);
         else
-            tn_ring_push(&all->homeward, &taken, sizeof taken);
+            tn_ring_push(&self->homeward, &taken, sizeof taken);
     }
     return NULL;
 }
 
-INLINED void hand_over(allocators *all, allocator_kind kind)
+static void hand_over(trial *self)
 {
-    pthread_t consumer;
-    if (pthread_create(&consumer, NULL, consume, all) != 0)
-        fail("cannot start a thread");
+    pthread_t consumer = start_thread(consume, self);
     block taken;
-    for (size_t i = 0; i < all->operations; i++) {
-        while (kind != USE_MALLOC && i % QUEUE_DEPTH == 0 &&
-               tn_ring_pop(&all->homeward, &taken, sizeof taken))
-            release(all, kind, taken);
-        taken = take(all, kind, LARGEST_BYTES);
-        while (!tn_ring_push(&all->outward, &taken, sizeof taken))
+    for (size_t i = 0; i < self->operations; i++) {
+        if (tn_ring_pop(&self->homeward, &taken, sizeof taken))
+            self->use.release(taken);
+        taken = self->use.take(self->bytes);
+        while (!tn_ring_push(&self->outward, &taken, sizeof taken))
             sched_yield();
     }
     pthread_join(consumer, NULL);
+    while (tn_ring_pop(&self->homeward, &taken, sizeof taken))
+        self->use.release(taken);
 }
 
-typedef enum { FIFO_160, FIFO_1500, TWO_THREADS, BATCH_5000, MIXED_SIZES, PATTERN_COUNT } pattern;
+typedef struct {
+    const char *name;
+    void (*run)(trial *self);
+    size_t bytes;
+    double batches;
+    bool has_no_ring; /* Only malloc can do without. */
+} pattern;
 
-INLINED void run_pattern(allocators *all, allocator_kind kind, pattern which)
+static const pattern PATTERNS[] = {{"fifo_160", churn, 160, 60, false},
+                                   {"fifo_1500", churn, LARGEST_BYTES, 30, false},
+                                   {"two_threads", hand_over, LARGEST_BYTES, 4, false},
+                                   {"two_threads_no_ring", hand_over, LARGEST_BYTES, 2, true},
+                                   {"batch_5000", batches, LARGEST_BYTES, 2, false},
+                                   {"mixed_sizes", mixed, LARGEST_BYTES, 30, false}};
+
+static double time_pattern(const allocator *use, const pattern *which, double scale)
 {
-    if (which == FIFO_160 || which == FIFO_1500)
-        churn(all, kind, which == FIFO_160 ? 160 : LARGEST_BYTES);
-    else if (which == TWO_THREADS)
-        hand_over(all, kind);
-    else if (which == BATCH_5000)
-        batches(all, kind);
-    else
-        mixed(all, kind);
+    static trial self;
+    /* The receiver's pool has its own ring. */
+    self = (trial){.use = *use,
+                   .bytes = which->bytes,
+                   .operations = BATCH,
+                   .releases_at_far_end = which->has_no_ring || use->take == take_from_supply};
+    tn_arena_retire(&arena);
+    tn_arena_reset(&arena);
+    tn_ring_init(&self.outward, &arena, sizeof(block), HANDOVER_DEPTH);
+    tn_ring_init(&self.homeward, &arena, sizeof(block), BATCH);
+    if (use->prepare)
+        use->prepare(which->bytes);
+    which->run(&self);
+    self.operations = BATCH * (size_t)ceil(which->batches * scale);
+    int64_t start_ns = thread_time_ns();
+    which->run(&self);
+    return (double)(thread_time_ns() - start_ns) / (double)self.operations;
 }
 
-static double time_pattern(allocators *all, pattern which)
+static void report_patterns(const worker_task *task, const allocator *use)
 {
-    int64_t start_ns = now_ns();
-    if (all->kind == USE_POOL)
-        run_pattern(all, USE_POOL, which);
-    else if (all->kind == USE_CLASSES)
-        run_pattern(all, USE_CLASSES, which);
-    else if (all->kind == USE_ARENA)
-        batches(all, USE_ARENA);
-    else
-        run_pattern(all, USE_MALLOC, which);
-    return (double)(now_ns() - start_ns) / (double)all->operations;
-}
-
-static void report_patterns(allocators *all, double scale)
-{
-    static const struct {
-        const char *name;
-        double batches;
-    } PATTERNS[PATTERN_COUNT] = {{"fifo_160", 400},
-                                 {"fifo_1500", 400},
-                                 {"two_threads", 12},
-                                 {"batch_5000", 4},
-                                 {"mixed_sizes", 200}};
-    for (pattern which = 0; which < PATTERN_COUNT; which++) {
-        /* An arena releases only everything at once. */
-        if (all->kind == USE_ARENA && which != BATCH_5000)
-            continue;
-        prepare(all, which == FIFO_160 ? 160 : LARGEST_BYTES);
-        all->operations = BATCH;
-        time_pattern(all, which);
-        all->operations = BATCH * (size_t)ceil(PATTERNS[which].batches * scale);
-        printf("%s %g\n", PATTERNS[which].name, time_pattern(all, which));
+    size_t arena_bytes = use->take == take_from_heap ? ARENA_BYTES / 100 : ARENA_BYTES;
+    tn_arena_init(&arena, allocate(arena_bytes, 1), arena_bytes);
+    for (size_t i = 0; i < sizeof PATTERNS / sizeof *PATTERNS; i++) {
+        const pattern *which = &PATTERNS[i];
+        if ((use->release || which->run == batches) &&
+            (use->take == take_from_heap || !which->has_no_ring))
+            results_add(&task->findings->tables[TABLE_ALLOCATION], task->row, which->name,
+                        time_pattern(use, which, task->scale));
     }
 }
 
-/* ---- A stack that starts empty, so getting memory from the system is part of the cost ---- */
-
-typedef struct node {
-    struct node *below;
-    size_t value;
-} node;
-
-static size_t stack_of_nodes(allocators *all, size_t count)
+void bench_allocation(const worker_task *task)
 {
-    bool is_pool = all->kind == USE_POOL;
-    fixed_pool pool;
-    tn_pool_init_empty(&pool, sizeof(node));
-    size_t chunk_bytes = tn_pool_chunk_bytes(&pool, STACK_CHUNK_NODES);
-    node *top = NULL;
-    for (size_t i = 0; i < count; i++) {
-        if (is_pool && i == pool.capacity)
-            tn_pool_add_chunk(&pool, allocate(chunk_bytes, 1), chunk_bytes);
-        node *added = is_pool ? tn_pool_take(&pool) : all->malloc(sizeof *added);
-        if (!added)
-            abort();
-        *added = (node){top, i};
-        top = added;
-    }
-    keep(top);
-    size_t sum = 0;
-    for (node *below = NULL; top; top = below) {
-        below = top->below;
-        sum += top->value;
-        if (is_pool)
-            tn_pool_release(&pool, top);
-        else
-            all->free(top);
-    }
-    tn_pool_free_chunks(&pool, free);
-    return sum;
-}
-
-static size_t stack_in_array(size_t count)
-{
-    size_t *values = NULL;
-    size_t capacity = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (i == capacity)
-            values = reserve(values, &capacity, i + 1, sizeof *values);
-        values[i] = i;
-    }
-    keep(values);
-    size_t sum = 0;
-    while (count > 0)
-        sum += values[--count];
-    free(values);
-    return sum;
-}
-
-static void report_stack(allocators *all, double scale)
-{
-    size_t count = (size_t)(1e7 * scale);
-    int64_t start_ns = now_ns();
-    size_t sum = all ? stack_of_nodes(all, count) : stack_in_array(count);
-    double ns = (double)(now_ns() - start_ns);
-    if (sum != (size_t)((uint64_t)count * (count - 1) / 2))
-        fail("the stack lost values");
-    printf("linked_stack %g\n", ns / (double)count);
-}
-
-static allocator_kind kind_of(const char *contender)
-{
-    if (strcmp(contender, "pool") == 0)
-        return USE_POOL;
-    if (strcmp(contender, "size_classes") == 0)
-        return USE_CLASSES;
-    return strcmp(contender, "arena") == 0 ? USE_ARENA : USE_MALLOC;
-}
-
-int bench_allocation(const char *contender, bool is_stack, double scale)
-{
-    if (strcmp(contender, "array") == 0) {
-        if (is_stack)
-            report_stack(NULL, scale);
-        return EXIT_SUCCESS;
-    }
-    static allocators all;
-    all.kind = kind_of(contender);
     void *found_malloc = dlsym(RTLD_DEFAULT, "malloc");
     void *found_free = dlsym(RTLD_DEFAULT, "free");
-    memcpy(&all.malloc, &found_malloc, sizeof found_malloc);
-    memcpy(&all.free, &found_free, sizeof found_free);
-    Dl_info provider;
-    if (all.kind == USE_MALLOC &&
-        !(dladdr(found_malloc, &provider) && strstr(provider.dli_fname, contender)))
-        return WORKER_ALLOCATOR_MISSING;
-    if (!is_stack) {
-        all.memory = allocate(ARENA_BYTES, 1);
-        report_patterns(&all, scale);
-    } else if (all.kind == USE_POOL || all.kind == USE_MALLOC) {
-        report_stack(&all, scale);
-    }
-    return EXIT_SUCCESS;
+    memcpy(&heap_take, &found_malloc, sizeof found_malloc);
+    memcpy(&heap_release, &found_free, sizeof found_free);
+    payload = (const uint8_t *)task->calls;
+    for (size_t i = 0; i < sizeof ALLOCATORS / sizeof *ALLOCATORS; i++)
+        if (task_has(task, ALLOCATORS[i].variant))
+            report_patterns(task, &ALLOCATORS[i]);
 }

@@ -1,35 +1,41 @@
 /* The product's own code from datagram to sorted buffer to release, on two threads, without the
  * decoder. The network thread pushes one burst while the audio thread takes in the one before, and
- * only the time that each spends working is counted. */
+ * only the time that each spends working is counted. The sources of slots take short turns, each
+ * with a receiver of its own. */
 #include "bench/worker.h"
 
-#include "bench/timing.h"
+#include "bench/cores.h"
+#include "bench/heap_load.h"
+#include "bench/slot_source.h"
 #include "cli/messages.h"
-#include "netsim/random.h"
 #include "receiver/receiver.h"
+#include "rtp/rtp.h"
 
-#include <pthread.h>
-#include <sched.h>
-#include <stdio.h>
+#include <semaphore.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 /* G.711 in 20 ms packets, with 100 ms in the buffer. */
-enum { PAYLOAD_BYTES = 160, PACKET_US = 20000, BUFFERED_PACKETS = 5, BURST = 32 };
+enum { PAYLOAD_BYTES = 160, PACKET_US = 20000, BUFFERED_PACKETS = 5, LONGEST_BURST = 32 };
+enum { TURN_BURSTS = 64, MOST_ROUNDS = 80, MOST_BURSTS = (1 + MOST_ROUNDS) * TURN_BURSTS };
 
 typedef struct {
-    alignas(CACHE_LINE_BYTES) atomic_size_t bursts_pushed;
-    alignas(CACHE_LINE_BYTES) atomic_size_t bursts_played;
-    alignas(CACHE_LINE_BYTES) tenuto_receiver *receiver;
-    size_t burst;
-    size_t bursts;
+    alignas(CACHE_LINE_BYTES) sem_t may_begin;
+    double ns[SLOT_SOURCE_COUNT][MOST_BURSTS];
+    long page_faults[SLOT_SOURCE_COUNT];
+    size_t mallocs[SLOT_SOURCE_COUNT];
+} path_side;
+
+typedef struct {
+    path_side network;
+    path_side audio;
+    tenuto_receiver *receivers[SLOT_SOURCE_COUNT];
+    core_choice audio_core;
+    size_t burst_packets;
+    size_t rounds; /* Of one turn for each source, after one to warm up. */
     size_t first_packet;
-    double *push_ns; /* For each burst. */
-    double *play_ns;
-    long faults;
 } path_run;
 
-/* The linker's --wrap sends the library's own calls here, which is how they are counted. */
+/* The linker's --wrap sends the program's own calls here, which is how they are counted. */
 void *__real_malloc(size_t bytes); // NOLINT(bugprone-reserved-identifier)
 void *__wrap_malloc(size_t bytes); // NOLINT(bugprone-reserved-identifier)
 static _Thread_local size_t malloc_calls;
@@ -40,125 +46,171 @@ void *__wrap_malloc(size_t bytes) // NOLINT(bugprone-reserved-identifier)
     return __real_malloc(bytes);
 }
 
-static long page_faults(void)
+static double push_burst(tenuto_receiver *receiver, size_t first, size_t count)
 {
-    struct rusage usage;
-    getrusage(RUSAGE_THREAD, &usage);
-    return usage.ru_minflt + usage.ru_majflt;
+    static uint8_t datagrams[LONGEST_BURST][RTP_HEADER_BYTES + PAYLOAD_BYTES];
+    for (size_t i = 0; i < count; i++)
+        tn_rtp_write_header(datagrams[i],
+                            &(rtp_packet){.sequence = (uint16_t)(first + i),
+                                          .timestamp = (uint32_t)((first + i) * PAYLOAD_BYTES)});
+    int64_t start_ns = now_ns();
+    for (size_t i = 0; i < count; i++)
+        if (tenuto_receiver_push(receiver, datagrams[i], sizeof datagrams[i],
+                                 (int64_t)(first + i) * PACKET_US) != TENUTO_OK)
+            fail("the receiver dropped a good packet");
+    return (double)(now_ns() - start_ns);
 }
 
-static void await(const atomic_size_t *counter, size_t at_least)
+static double take_in_burst(tenuto_receiver *receiver, size_t first, size_t count)
 {
-    for (unsigned spins = 1; atomic_load_explicit(counter, memory_order_acquire) < at_least;
-         spins++)
-        if (spins % 4096 == 0)
-            sched_yield();
+    frame_intake *intake = &receiver->audio.intake;
+    int64_t start_ns = now_ns();
+    intake->now_us = (int64_t)(first + count) * PACKET_US;
+    intake->clock = ticks_from_us(intake->now_us);
+    tn_intake_collect(intake, INT64_MIN);
+    while (intake->buffer.held > BUFFERED_PACKETS * ticks_from_us(PACKET_US))
+        tn_intake_finish(intake, tn_buffer_remove_after(&intake->buffer, NULL), TENUTO_FATE_PLAYED);
+    return (double)(now_ns() - start_ns);
+}
+
+/* With a core of its own a thread spins first, so that it does not wake cold. */
+static void await_turn(const path_run *run, path_side *side)
+{
+    for (int spins = run->audio_core == SECOND_CORE ? 20000 : 0; spins > 0; spins--)
+        if (sem_trywait(&side->may_begin) == 0)
+            return;
+    while (sem_wait(&side->may_begin) != 0)
+        continue;
+}
+
+static void run_side(path_run *run, path_side *side, path_side *other,
+                     double (*work)(tenuto_receiver *receiver, size_t first, size_t count))
+{
+    for (size_t round = 0; round <= run->rounds; round++) {
+        for (slot_source source = 0; source < SLOT_SOURCE_COUNT; source++) {
+            long faults_before = troubles_so_far().page_faults;
+            malloc_calls = 0;
+            for (size_t i = round * TURN_BURSTS; i < (round + 1) * TURN_BURSTS; i++) {
+                await_turn(run, side);
+                side->ns[source][i] =
+                    work(run->receivers[source], run->first_packet + i * run->burst_packets,
+                         run->burst_packets);
+                sem_post(&other->may_begin);
+            }
+            if (round > 0) {
+                side->page_faults[source] += troubles_so_far().page_faults - faults_before;
+                side->mallocs[source] += malloc_calls;
+            }
+        }
+    }
 }
 
 static void *run_audio_side(void *context)
 {
     path_run *run = context;
-    frame_intake *intake = &run->receiver->audio.intake;
-    long faults_before = page_faults();
-    for (size_t burst = 0; burst < run->bursts; burst++) {
-        await(&run->bursts_pushed, burst + 1);
-        int64_t start_ns = now_ns();
-        intake->now_us = (int64_t)(run->first_packet + (burst + 1) * run->burst) * PACKET_US;
-        intake->clock = ticks_from_us(intake->now_us);
-        tn_intake_collect(intake, INT64_MIN);
-        while (intake->buffer.held > BUFFERED_PACKETS * ticks_from_us(PACKET_US))
-            tn_intake_finish(intake, tn_buffer_remove_after(&intake->buffer, NULL),
-                             TENUTO_FATE_PLAYED);
-        run->play_ns[burst] = (double)(now_ns() - start_ns);
-        atomic_store_explicit(&run->bursts_played, burst + 1, memory_order_release);
-    }
-    run->faults = page_faults() - faults_before;
+    keep_to_core(run->audio_core);
+    run_side(run, &run->audio, &run->network, take_in_burst);
     return NULL;
 }
 
-static void run_network_side(path_run *run)
+static void run_both_sides(path_run *run, core_choice audio_core, size_t burst_packets,
+                           double rounds)
 {
-    uint8_t datagrams[BURST][RTP_HEADER_BYTES + PAYLOAD_BYTES] = {0};
-    for (size_t burst = 0; burst < run->bursts; burst++) {
-        size_t first = run->first_packet + burst * run->burst;
-        for (size_t i = 0; i < run->burst; i++)
-            tn_rtp_write_header(
-                datagrams[i], &(rtp_packet){.sequence = (uint16_t)(first + i),
-                                            .timestamp = (uint32_t)((first + i) * PAYLOAD_BYTES)});
-        await(&run->bursts_played, burst > 0 ? burst - 1 : 0);
-        int64_t start_ns = now_ns();
-        for (size_t i = 0; i < run->burst; i++)
-            if (tenuto_receiver_push(run->receiver, datagrams[i], sizeof datagrams[i],
-                                     (int64_t)(first + i) * PACKET_US) != TENUTO_OK)
-                fail("the receiver dropped a good packet");
-        run->push_ns[burst] = (double)(now_ns() - start_ns);
-        atomic_store_explicit(&run->bursts_pushed, burst + 1, memory_order_release);
-    }
-}
-
-/* Leaves both sides' time for each burst in `push_ns`, and returns the page faults. */
-static long run_both_sides(path_run *run, size_t burst, size_t bursts)
-{
-    run->first_packet += run->burst * run->bursts;
-    run->burst = burst;
-    run->bursts = bursts;
-    run->bursts_pushed = run->bursts_played = 0;
-    pthread_t audio;
-    if (pthread_create(&audio, NULL, run_audio_side, run) != 0)
-        fail("cannot start a thread");
-    long faults = -page_faults();
-    run_network_side(run);
-    faults += page_faults();
+    run->first_packet += run->burst_packets * (1 + run->rounds) * TURN_BURSTS;
+    run->audio_core = audio_core;
+    run->burst_packets = burst_packets;
+    run->rounds = (size_t)ceil(rounds);
+    memset(&run->network, 0, sizeof run->network);
+    memset(&run->audio, 0, sizeof run->audio);
+    /* On one core they alternate strictly, or one's time would include the other's. */
+    sem_init(&run->network.may_begin, 0, audio_core == SECOND_CORE ? 2 : 1);
+    sem_init(&run->audio.may_begin, 0, 0);
+    pthread_t audio = start_thread(run_audio_side, run);
+    run_side(run, &run->network, &run->audio, push_burst);
     pthread_join(audio, NULL);
-    for (size_t i = 0; i < bursts; i++)
-        run->push_ns[i] += run->play_ns[i];
-    return faults + run->faults;
+    sem_destroy(&run->network.may_begin);
+    sem_destroy(&run->audio.may_begin);
 }
 
-static atomic_bool must_stop_churning;
-
-/* The rest of an application: blocks of up to 64 KB, in bursts, so that it leaves a small machine
- * some time for the two threads under test. */
-static void *churn_heap(void *unused)
+static double burst_ns(const path_run *run, slot_source source, size_t burst)
 {
-    enum { LIVE = 1024 };
-    static void *live[LIVE];
-    random_source luck = {2};
-    while (!must_stop_churning) {
-        for (size_t i = 0; i < 200; i++) {
-            void **victim = &live[random_bits(&luck) % LIVE];
-            free(*victim);
-            *victim = allocate((size_t)16 << random_bits(&luck) % 13, 1);
+    return run->network.ns[source][burst] + run->audio.ns[source][burst];
+}
+
+static double mean_ns(const path_run *run, slot_source source, size_t round)
+{
+    double ns = 0;
+    for (size_t i = round * TURN_BURSTS; i < (round + 1) * TURN_BURSTS; i++)
+        ns += burst_ns(run, source, i);
+    return ns / (double)(TURN_BURSTS * run->burst_packets);
+}
+
+/* Returns false if the task does not report that source. */
+static bool name_row(const worker_task *task, slot_source source, char *row)
+{
+    snprintf(row, TABLE_NAME_BYTES, "%s%s%s", source == SLOTS_POOL ? "pool" : task->row,
+             source == SLOTS_MALLOC_RING ? "_ring" : "",
+             task_has(task, "busy") ? "_busy_heap" : "");
+    return source != SLOTS_POOL || task_has(task, "pool");
+}
+
+static void report_means(const path_run *run, const worker_task *task, const char *ns_column,
+                         const char *ratio_column)
+{
+    result_table *table = &task->findings->tables[TABLE_PACKET_PATH];
+    char row[TABLE_NAME_BYTES];
+    for (slot_source source = 0; source < SLOT_SOURCE_COUNT; source++) {
+        for (size_t round = 1; round <= run->rounds && name_row(task, source, row); round++) {
+            double ns = mean_ns(run, source, round);
+            results_add(table, row, ns_column, ns);
+            results_add(table, row, ratio_column, ns / mean_ns(run, SLOTS_POOL, round));
         }
-        nanosleep(&(struct timespec){0, 100000}, NULL);
     }
-    return unused;
 }
 
-int bench_packet_path(bool with_heap_churn, double scale)
+/* These include reading the clock on each side. */
+static void report_single_packets(const path_run *run, const worker_task *task)
 {
-    size_t bursts = (size_t)(5000 * scale);
-    static path_run run;
-    run.push_ns = allocate(2 * bursts, sizeof(double));
-    run.play_ns = run.push_ns + bursts;
-    memset(run.push_ns, 1, 2 * bursts * sizeof(double));
-    pthread_t churner = {0};
-    if (tenuto_receiver_create(&(tenuto_config)TENUTO_CONFIG_INIT, &run.receiver) != TENUTO_OK ||
-        (with_heap_churn && pthread_create(&churner, NULL, churn_heap, NULL) != 0))
-        fail("cannot set up the packet path");
-    run_both_sides(&run, BURST, bursts / 10);
+    static double ns[MOST_BURSTS];
+    result_table *table = &task->findings->tables[TABLE_PACKET_TAILS];
+    size_t count = run->rounds * TURN_BURSTS;
+    char row[TABLE_NAME_BYTES];
+    for (slot_source source = 0; source < SLOT_SOURCE_COUNT; source++) {
+        if (!name_row(task, source, row))
+            continue;
+        for (size_t i = 0; i < count; i++)
+            ns[i] = burst_ns(run, source, TURN_BURSTS + i);
+        percentiles single = percentiles_of(ns, count);
+        results_add(table, row, "p50", single.p50);
+        results_add(table, row, "p99", single.p99);
+        results_add(table, row, "p99.9", single.p999);
+        results_add(table, row, "max", single.max);
+        results_add(table, row, "page_faults",
+                    (double)(run->network.page_faults[source] + run->audio.page_faults[source]));
+        results_add(table, row, "mallocs_each",
+                    (double)run->network.mallocs[source] / (double)count);
+    }
+}
 
-    malloc_calls = 0;
-    long faults = run_both_sides(&run, BURST, bursts);
-    printf("ns_per_packet %g\n", quantile(run.push_ns, bursts, 0.5) / BURST);
-    double allocations = (double)malloc_calls / (double)(bursts * BURST);
-    /* One packet at a time shows the tail, and includes two readings of the clock. */
-    faults += run_both_sides(&run, 1, bursts);
-    percentiles single = percentiles_of(run.push_ns, bursts);
-    printf("p50 %g\np99 %g\np99.9 %g\nmax %g\n", single.p50, single.p99, single.p999, single.max);
-    printf("page_faults %ld\nmallocs_each %g\n", faults, allocations);
-    must_stop_churning = true;
-    if (with_heap_churn)
-        pthread_join(churner, NULL);
-    return EXIT_SUCCESS;
+void bench_packet_path(const worker_task *task)
+{
+    static path_run run;
+    static heap_load load;
+    for (slot_source source = 0; source < SLOT_SOURCE_COUNT; source++) {
+        use_slot_source(source);
+        if (tenuto_receiver_create(&(tenuto_config)TENUTO_CONFIG_INIT, &run.receivers[source]) !=
+            TENUTO_OK)
+            fail("out of memory");
+    }
+    if (task_has(task, "busy"))
+        heap_load_start(&load, true);
+    core_choice far_core = core_count() > 1 ? SECOND_CORE : FIRST_CORE;
+    run_both_sides(&run, far_core, LONGEST_BURST, 12 * task->scale);
+    report_means(&run, task, "ns_per_packet", "over_pool");
+    run_both_sides(&run, FIRST_CORE, LONGEST_BURST, 12 * task->scale);
+    report_means(&run, task, "one_core_ns", "one_core_over_pool");
+    run_both_sides(&run, far_core, 1, MOST_ROUNDS * task->scale);
+    report_single_packets(&run, task);
+    if (task_has(task, "busy"))
+        heap_load_stop(&load);
 }

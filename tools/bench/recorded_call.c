@@ -1,88 +1,121 @@
 #include "bench/recorded_call.h"
 
-#include "call/loopback.h"
+#include "bench/synthetic_voice.h"
 #include "cli/messages.h"
-#include "rtp/rtp.h"
+#include "io/audio_reader.h"
+#include "netsim/model.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-enum { FORMANTS = 3, SYLLABLE_FRAMES = RECORDED_RATE_HZ / 5 };
+enum { PACKET_US = 20000, PACKETS = RECORDED_SECONDS * 50 };
 
-typedef struct {
-    recorded_call *call;
-    random_source luck;
-    size_t frame;
-    double loudness;
-    bool is_voiced;
-    double pitch_hz;
-    double phase;
-    double formant_hz[FORMANTS];
-    double memory[FORMANTS][2];
-} talker;
+const uint8_t RECORDED_KEY[30] = {1};
 
-static void begin_syllable(talker *self)
+static float *read_speech(const char *path, uint32_t rate_hz)
 {
-    self->loudness = random_chance(&self->luck, 25) ? 0 : 0.3 + random_unit(&self->luck);
-    self->is_voiced = random_chance(&self->luck, 80);
-    self->pitch_hz = 110 + 60 * random_unit(&self->luck);
-    for (size_t i = 0; i < FORMANTS; i++)
-        self->formant_hz[i] = 300 + 900 * (double)i + 500 * random_unit(&self->luck);
-}
-
-static double next_sample(talker *self)
-{
-    if (self->frame % SYLLABLE_FRAMES == 0)
-        begin_syllable(self);
-    double progress = (double)(self->frame++ % SYLLABLE_FRAMES) / SYLLABLE_FRAMES;
-    double noise = random_unit(&self->luck) - 0.5;
-    self->phase = fmod(self->phase + self->pitch_hz * (1.1 - 0.2 * progress) / RECORDED_RATE_HZ, 1);
-    double source = self->is_voiced ? self->phase - 0.5 + 0.05 * noise : 0.5 * noise;
-    source *= self->loudness * sin(M_PI * progress);
-    double sample = 0.001 * noise + 0.02 * source;
-    for (size_t i = 0; i < FORMANTS; i++) {
-        const double radius = 0.993;
-        double *memory = self->memory[i];
-        double angle = 2 * M_PI * self->formant_hz[i] / RECORDED_RATE_HZ;
-        double ringing =
-            0.002 * source + 2 * radius * cos(angle) * memory[0] - radius * radius * memory[1];
-        memory[1] = memory[0];
-        memory[0] = ringing;
-        sample += 0.5 * ringing;
+    size_t total = (size_t)RECORDED_SECONDS * rate_hz;
+    float *samples = allocate(total, sizeof *samples);
+    if (!path) {
+        synthetic_voice(samples, total, rate_hz);
+        return samples;
     }
-    return sample;
+    audio_reader reader;
+    audio_reader_open(&reader, path);
+    audio_reader_convert_to(&reader, rate_hz, 1);
+    size_t length = 0;
+    while (length < total && audio_reader_read(&reader, samples + length, rate_hz / 100))
+        length += rate_hz / 100;
+    audio_reader_close(&reader);
+    for (size_t i = length; i < total; i++)
+        samples[i] = samples[i - length];
+    return samples;
 }
 
-static bool talk(void *context, float *samples, size_t frames)
+/* The packets as they leave. */
+static void send_speech(const tenuto_sender_config *config, const float *speech,
+                        recorded_call *sent)
 {
-    talker *self = context;
-    for (size_t i = 0; i < frames; i++)
-        samples[i] = (float)next_sample(self);
-    return self->frame <= (size_t)RECORDED_SECONDS * RECORDED_RATE_HZ;
+    tenuto_sender *sender = NULL;
+    tenuto_status status = tenuto_sender_create(config, &sender);
+    if (status != TENUTO_OK)
+        fail("cannot make a sender: %s", tenuto_status_text(status));
+    size_t frames = tenuto_sender_packet_frames(sender);
+    size_t capacity = tenuto_sender_max_datagram_bytes(sender);
+    uint8_t *datagram = allocate(capacity, 1);
+    for (sent->count = 0; sent->count < PACKETS; sent->count++) {
+        recorded_packet *packet = &sent->packets[sent->count];
+        packet->arrival_us = (int64_t)sent->count * PACKET_US;
+        tenuto_sender_write(sender, speech + sent->count * frames, frames, packet->arrival_us);
+        packet->size = tenuto_sender_read(sender, datagram, capacity);
+        if (packet->size == 0 || packet->size > sizeof packet->bytes)
+            fail("the encoder made a packet of %zu bytes, which is no speech", packet->size);
+        memcpy(packet->bytes, datagram, packet->size);
+    }
+    free(datagram);
+    tenuto_sender_destroy(sender);
 }
 
-static tenuto_status keep_packet(void *context, byte_span datagram, int64_t now_us)
+static void carry(const recorded_call *sent, const netsim_conditions *network,
+                  recorded_call *arrived)
 {
-    recorded_call *call = ((talker *)context)->call;
-    if (tn_datagram_kind(datagram) != DATAGRAM_RTP || datagram.size > sizeof call->packets->bytes)
-        return TENUTO_DROPPED;
-    recorded_packet *packet = &call->packets[call->count++];
-    packet->arrival_us = now_us;
-    packet->size = datagram.size;
-    memcpy(packet->bytes, datagram.data, datagram.size);
-    return TENUTO_OK;
+    netsim_model model;
+    netsim_model_init(&model, network, 1);
+    for (size_t i = 0; i < sent->count; i++) {
+        int64_t arrivals_us[2];
+        if (netsim_model_carry(&model, sent->packets[i].arrival_us, arrivals_us) == 0)
+            continue;
+        size_t place = arrived->count++;
+        for (; place > 0 && arrived->packets[place - 1].arrival_us > arrivals_us[0]; place--)
+            arrived->packets[place] = arrived->packets[place - 1];
+        arrived->packets[place] = sent->packets[i];
+        arrived->packets[place].arrival_us = arrivals_us[0];
+    }
+    if (recorded_call_find(arrived, (int64_t)PACKETS * PACKET_US) < PACKETS / 2)
+        fail("most of the call is lost or late on that trace; give --trace a calmer one");
 }
 
-recorded_call *recorded_call_make(void)
+recorded_call *recorded_calls_make(const char *speech, const netsim_trace *trace)
 {
-    talker self = {.call = allocate(1, sizeof *self.call), .luck = {7}};
-    tenuto_receiver *unused = NULL;
-    if (tenuto_receiver_create(&(tenuto_config)TENUTO_CONFIG_INIT, &unused) != TENUTO_OK)
-        fail("out of memory");
-    loopback loop;
-    loopback_open(&loop, &(tenuto_sender_config)TENUTO_SENDER_CONFIG_INIT, unused,
-                  netsim_preset("wifi"), 1, (loopback_ends){&self, talk, keep_packet});
-    loopback_advance(&loop, (RECORDED_SECONDS + 10) * INT64_C(1000000));
-    loopback_close(&loop);
-    tenuto_receiver_destroy(unused);
-    return self.call;
+    netsim_conditions calm = {.latency_ms = 20, .jitter_ms = 3, .keeps_order = true};
+    if (trace)
+        calm = (netsim_conditions){.trace = trace};
+    netsim_conditions lossy = calm;
+    lossy.loss_percent = 5;
+    recorded_call *calls = allocate(CALL_COUNT, sizeof *calls);
+    recorded_call *sent = allocate(1, sizeof *sent);
+
+    tenuto_sender_config config = TENUTO_SENDER_CONFIG_INIT;
+    float *samples = read_speech(speech, config.sample_rate_hz);
+    send_speech(&config, samples, sent);
+    carry(sent, netsim_preset("wifi"), &calls[CALL_WIFI]);
+    carry(sent, &calm, &calls[CALL_CALM]);
+    carry(sent, &lossy, &calls[CALL_LOSSY]);
+#if TENUTO_WITH_SRTP
+    tenuto_sender_config secure = config;
+    secure.srtp_suite = RECORDED_SUITE;
+    secure.srtp_key = RECORDED_KEY;
+    secure.srtp_key_bytes = sizeof RECORDED_KEY;
+    send_speech(&secure, samples, sent);
+    carry(sent, &calm, &calls[CALL_SRTP]);
+#endif
+    free(samples);
+
+    config.codec = TENUTO_CODEC_PCMU;
+    config.payload_type = 0;
+    config.sample_rate_hz = 8000;
+    samples = read_speech(speech, config.sample_rate_hz);
+    send_speech(&config, samples, sent);
+    carry(sent, &calm, &calls[CALL_G711]);
+    free(samples);
+    free(sent);
+    return calls;
+}
+
+size_t recorded_call_find(const recorded_call *call, int64_t time_us)
+{
+    size_t index = 0;
+    while (index < call->count && call->packets[index].arrival_us < time_us)
+        index++;
+    return index;
 }

@@ -1,37 +1,56 @@
-/* Repeated measurements in tables of named rows and columns, printed as text or JSON. */
+/* Repeated measurements in tables of named rows and columns. */
 #ifndef BENCH_RESULTS_H
 #define BENCH_RESULTS_H
 
 #include "bench/timing.h"
-#include "cli/json.h"
 
-enum { MAX_TABLE_SIDE = 8, MAX_BENCH_REPEATS = 32 };
+enum { MAX_TABLE_SIDE = 24, TABLE_NAME_BYTES = 40 };
 
 typedef struct {
-    double values[MAX_BENCH_REPEATS];
+    double *values; /* In the order in which they were added. */
     size_t count;
+    size_t capacity;
 } result_cell;
 
-/* Set the first two fields and zero the rest. Rows and columns appear as they are first used. */
+typedef struct {
+    char names[MAX_TABLE_SIDE][TABLE_NAME_BYTES];
+    size_t count;
+} table_side;
+
+/* Set the first fields and zero the rest. Rows and columns appear as they are first used. */
 typedef struct {
     const char *key;
     const char *title;
-    char rows[MAX_TABLE_SIDE][32];
-    char columns[MAX_TABLE_SIDE][32];
+    bool shows_range; /* For tails, where the worst repeat is the point. */
+    table_side rows;
+    table_side columns;
     result_cell cells[MAX_TABLE_SIDE][MAX_TABLE_SIDE];
 } result_table;
 
+/* All NAN for an empty cell. */
+typedef struct {
+    double median;
+    double spread; /* Half the interquartile range. */
+    double least;
+    double most;
+} cell_summary;
+
+/* A value that is not finite is left out. */
 void results_add(result_table *table, const char *row, const char *column, double value);
 
-/* NAN if nothing was measured. */
-double results_median(const result_table *table, const char *row, const char *column);
+/* Empty if nothing was measured. */
+result_cell results_cell(const result_table *table, const char *row, const char *column);
 
-/* The median of `over`'s value divided by `under`'s in the same repeat, or NAN. */
-double results_ratio(const result_table *table, const char *column, const char *over,
-                     const char *under);
+/* For the caller to free. */
+double *cell_sorted(result_cell cell);
 
-/* Each cell is a median, with half the interquartile range as its spread. */
-void results_print(const result_table *table);
-void results_add_json(const result_table *table, json_writer *json);
+cell_summary cell_summarise(result_cell cell);
+
+static inline double results_median(const result_table *table, const char *row, const char *column)
+{
+    return cell_summarise(results_cell(table, row, column)).median;
+}
+
+void results_free(result_table *table);
 
 #endif

@@ -1,9 +1,19 @@
 #include "bench/timing.h"
 
+#include "cli/messages.h"
+#include "io/system.h"
+
 #include <stdlib.h>
+
+void stop_if_interrupted(void)
+{
+    if (system_was_interrupted())
+        fail("interrupted, so there are no results");
+}
 
 bool another_repeat(repeat_budget *budget)
 {
+    stop_if_interrupted();
     if (budget->done++ == 0) {
         budget->start_ns = now_ns();
         return true;
@@ -19,7 +29,12 @@ static int compare(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static double at_share(const double *sorted, size_t count, double share)
+void sort_values(double *values, size_t count)
+{
+    qsort(values, count, sizeof *values, compare);
+}
+
+double at_share(const double *sorted, size_t count, double share)
 {
     double place = share * (double)(count - 1);
     size_t below = (size_t)place;
@@ -29,7 +44,7 @@ static double at_share(const double *sorted, size_t count, double share)
 
 double quantile(double *values, size_t count, double share)
 {
-    qsort(values, count, sizeof *values, compare);
+    sort_values(values, count);
     return at_share(values, count, share);
 }
 

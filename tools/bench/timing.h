@@ -7,11 +7,22 @@
 #include <stdint.h>
 #include <time.h>
 
-static inline int64_t now_ns(void)
+static inline int64_t read_clock_ns(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
+static inline int64_t now_ns(void)
+{
+    return read_clock_ns(CLOCK_MONOTONIC);
+}
+
+/* Stands still while other programs have the core. It is a system call, so it suits long spells. */
+static inline int64_t thread_time_ns(void)
+{
+    return read_clock_ns(CLOCK_THREAD_CPUTIME_ID);
 }
 
 /* Makes the compiler assume that `pointer`, and all memory, is read and changed here. */
@@ -19,6 +30,8 @@ static inline void keep(const void *pointer)
 {
     __asm__ volatile("" : : "g"(pointer) : "memory");
 }
+
+void stop_if_interrupted(void);
 
 /* Counts repeats, and ends them early on a slow machine. Set the first two fields. */
 typedef struct {
@@ -31,7 +44,12 @@ typedef struct {
 /* Whether to do another. The first is always done. */
 bool another_repeat(repeat_budget *budget);
 
-/* Sorts `values`. `share` is from 0 to 1. */
+void sort_values(double *values, size_t count);
+
+/* `share` is from 0 to 1. */
+double at_share(const double *sorted, size_t count, double share);
+
+/* Sorts `values`. */
 double quantile(double *values, size_t count, double share);
 
 typedef struct {

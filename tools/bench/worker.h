@@ -1,17 +1,45 @@
-/* The benchmarks that need a process of their own. Each prints lines of "NAME VALUE".
- *
- * The worker is built twice from the same objects: as tenuto-bench-pool, and as tenuto-bench-malloc
- * with malloc_slots.c in place of the library's frame_slots.c. */
+/* The benchmarks that need a process of their own, for another allocator, another libopus or a cap
+ * on memory. The program is run as `tenuto-bench-worker BENCHMARK ROW VARIANT SCALE`, with the
+ * recorded calls as its standard input, and sends its findings to standard output. */
 #ifndef BENCH_WORKER_H
 #define BENCH_WORKER_H
 
-#include <stdbool.h>
+#include "bench/findings.h"
+#include "bench/recorded_call.h"
 
-enum { WORKER_ALLOCATOR_MISSING = 3 };
+#include <string.h>
 
-/* `contender` is pool, size_classes, arena, array, or else part of the name of the shared library
- * that must be providing malloc. `scale` multiplies the work. Each returns the exit status. */
-int bench_allocation(const char *contender, bool is_stack, double scale);
-int bench_packet_path(bool with_heap_churn, double scale);
+/* What LD_PRELOAD names was not loaded, or does not provide what it should. */
+enum { EXIT_LIBRARY_MISSING = 3 };
+
+enum { DEADLINE_BLOCK_US = 2500 };
+
+typedef struct {
+    const char *row;
+    /* Words that each benchmark looks for. For all of them, "untrimmed" stops glibc from giving
+     * memory back to the system of its own accord. */
+    const char *variant;
+    double scale; /* Multiplies the work. */
+    const recorded_call *calls;
+    bench_findings *findings;
+} worker_task;
+
+static inline bool task_has(const worker_task *task, const char *word)
+{
+    return strstr(task->variant, word) != NULL;
+}
+
+/* The variant is supply, fixed_pool, size_classes, arena or malloc. */
+void bench_allocation(const worker_task *task);
+
+/* The variant is array or malloc, or else a fixed pool grows by chunks. */
+void bench_growing_stack(const worker_task *task);
+
+/* Adds ROW and ROW_ring. "pool" adds the pool's row, and "busy" a thread that works the heap. */
+void bench_packet_path(const worker_task *task);
+
+/* The variant is pool, malloc, "malloc ring", or silent for no streams. "alone" leaves the heap
+ * at rest. */
+void bench_deadline(const worker_task *task);
 
 #endif

@@ -47,6 +47,7 @@ typedef struct {
     const char *ssrc, *listen, *to, *sdp_out, *interface;
     double duration, wait, flow;
     bool list, mic, quick;
+    const char *speech, *libopus;
 } options;
 
 /* Sets of options. */
