@@ -1,28 +1,37 @@
 """Talkers who come and go, on real sockets and a real PortAudio stream."""
 
 import os
+import re
 import unittest
 
 import numpy as np
 
-from harness import (IS_SANITIZED, KEY, SPEECH, TENUTO, ToolTest, free_port, likeness, read_wav, strength, wait_until,
-                     write_wav)
+from harness import (IS_SANITIZED, KEY, PATIENCE_S, SPEECH, TENUTO, ToolTest, free_port, likeness, read_wav, strength,
+                     wait_until, write_wav)
 
 WATCHED = os.environ.get("TENUTO_WATCHED", TENUTO)
 CLEAN = "" if IS_SANITIZED else r"watched: \d{2,} pulls, 0 heap calls, 0 mutex calls"
 
 
 class LiveMix(ToolTest):
-    def expect(self, receiver, pattern):
-        self.assertRegex(receiver.stderr.readline(), pattern)
+    said = ""
+
+    def start_mix(self, port, *words, tool=TENUTO):
+        return self.start_listener("receive", "--listen", port, "--mix", "--duration", PATIENCE_S, *words, tool=tool)
+
+    def expect(self, receiver, *patterns):
+        """Waits until it has said each of these. On a busy machine the order varies."""
+        while not all(re.search(pattern, self.said) for pattern in patterns):
+            line = receiver.stderr.readline()
+            self.assertTrue(line, f"no {patterns} in: {self.said}")
+            self.said += line
 
     def test_three_ffmpeg_senders_join_and_leave(self):
         samples, rate = read_wav(SPEECH)
         talks = [(samples[i * 3 * rate:][: seconds * rate], rate) for i, seconds in enumerate((3, 2, 2))]
         port = free_port()
-        receiver = self.start_listener("receive", "--listen", port, "--mix", "--pt", "97=opus", "--min-delay", 200,
-                                       "--space", "5.1", "--azimuth", "30,-30,0", "-o", "out.wav", "--json",
-                                       "--report", "r.html", tool=WATCHED)
+        receiver = self.start_mix(port, "--pt", "97=opus", "--min-delay", 200, "--space", "5.1", "--azimuth",
+                                  "30,-30,0", "-o", "out.wav", "--json", "--report", "r.html", tool=WATCHED)
 
         def join(index, *codec):
             write_wav(self.dir / f"{index}.wav", *talks[index])
@@ -32,8 +41,7 @@ class LiveMix(ToolTest):
 
         join(0, "-c:a", "libopus")
         join(1, "-c:a", "pcm_mulaw", "-ar", 8000)
-        self.expect(receiver, "talker [12] left")
-        self.expect(receiver, "talker [12] left")
+        self.expect(receiver, "talker 1 left", "talker 2 left")
         join(2, "-c:a", "g722")
         self.expect(receiver, "talker 3 left")
         talkers = self.finish(receiver, interrupt=True)["talkers"]
@@ -48,24 +56,25 @@ class LiveMix(ToolTest):
     def test_each_talker_gets_its_own_feedback_and_one_too_many_is_named(self):
         port, lossy = free_port(), free_port()
         secret = ["--nack", "--srtp-key", KEY]
-        receiver = self.start_listener("receive", "--listen", port, "--max-talkers", 2, "--min-delay", 200, "--json",
-                                       *secret)
+        receiver = self.start_mix(port, "--max-talkers", 2, "--min-delay", 200, "--json", *secret)
+        write_wav(self.dir / "long.wav", np.tile(self.spoken[0], 30), self.spoken[1])
         self.start_listener("relay", "--listen", lossy, "--to", port, "--loss", 15, "--latency", 5)
         senders = []
         for to, said in (port, "talker 1 joined"), (lossy, "talker 2 joined"), (port, "cannot join.*--max-talkers"):
-            senders.append(self.start(TENUTO, "send", "in.wav", "--to", to, "--rtx", "--json", *secret,
-                                      "--duration", 0.5 if len(senders) == 2 else 3))
+            senders.append(self.start(TENUTO, "send", "long.wav", "--to", to, "--rtx", "--json", *secret,
+                                      "--duration", 2 if len(senders) == 2 else PATIENCE_S))
             self.expect(receiver, said)
-        sent = [self.finish(sender) for sender in senders]
+        self.finish(senders.pop())
+        sent = [self.finish(sender, interrupt=True) for sender in senders]
         result = self.finish(receiver, interrupt=True)
-        self.assertEqual([talker["ssrc"] for talker in result["talkers"]], [sender["ssrc"] for sender in sent[:2]])
+        self.assertEqual([talker["ssrc"] for talker in result["talkers"]], [sender["ssrc"] for sender in sent])
         self.assertGreater(result["talkers"][1]["recoveredByResend"], 5)
         self.assertEqual(sent[0]["nackCount"], 0)
         self.assertGreater(result["mix"]["packetsRefused"], 0)
 
     def test_a_latecomer_who_cannot_be_played_gets_a_hint(self):
         port = free_port()
-        receiver = self.start_listener("receive", "--listen", port, "--mix")
+        receiver = self.start_mix(port)
         self.start(TENUTO, "send", "in.wav", "--to", port)
         self.expect(receiver, "talker 1 joined")
         self.start(TENUTO, "send", "in.wav", "--to", port, "--codec", "l16")

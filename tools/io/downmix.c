@@ -83,7 +83,8 @@ static char usual_speaker(SNDFILE *sound, const SF_INFO *info, int channel)
     if (info->channels > MAX_USUAL_CHANNELS)
         return "LR"[channel % 2];
     bool is_ogg = (info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG;
-    return (is_ogg ? OGG_ORDER : WAV_ORDER)[info->channels - 1][channel];
+    const char *order = is_ogg ? OGG_ORDER[info->channels - 1] : WAV_ORDER[info->channels - 1];
+    return order[channel];
 }
 
 void downmix_of_file(SNDFILE *sound, const SF_INFO *info, stereo_share *shares)
