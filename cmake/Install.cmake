@@ -39,5 +39,7 @@ if(is_top_level)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION sound)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  # The tool loads these if they are there, and links none of them.
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libbcg729-0, libgsm1, libopencore-amrnb0, libopencore-amrwb0")
   include(CPack)
 endif()

@@ -88,7 +88,7 @@ if(NOT is_sanitized)
 endif()
 
 foreach(name test_released test_bench test_command_line test_live test_live_mix test_mixing test_multicast test_peers
-    test_replay test_report)
+    test_replay test_report test_capture_calls test_capture_codecs test_capture_files)
   add_test(NAME ${name} COMMAND ${TENUTO_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/tools/${name}.py)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77)
 endforeach()

@@ -4,7 +4,7 @@
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libopus-dev libsrtp2-dev libisal-dev
     libspandsp-dev libspeexdsp-dev libsndfile1-dev libpcap-dev portaudio19-dev codec2-examples
-    libmysofa-dev)
+    zlib1g-dev libbcg729-0 libgsm1 libopencore-amrnb0 libopencore-amrwb0 libmysofa-dev)
 
 is_installed() {
     dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null | grep -x installed >/dev/null

@@ -1,7 +1,7 @@
 # Without TENUTO_FUZZ the targets are still compiled, so that they keep up with the code.
 option(TENUTO_FUZZ "Link the libFuzzer targets; needs clang and -fsanitize=fuzzer-no-link" OFF)
 
-foreach(name capture mixer receiver red repair rtcp rtp sdp trace)
+foreach(name capture capture_file mixer receiver red repair rtcp rtp sdp tcp telephone trace)
   if(TENUTO_FUZZ)
     add_executable(fuzz_${name} fuzz_${name}.c)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

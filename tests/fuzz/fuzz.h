@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -27,6 +28,15 @@ static inline byte_span take_packet(byte_span *rest)
     byte_span packet = {rest->data + 1, size};
     *rest = span_after(*rest, 1 + size);
     return packet;
+}
+
+/* A copy to free, in memory of its own, so that a read past either end is caught. */
+static inline byte_span copy_alone(byte_span bytes)
+{
+    uint8_t *copy = malloc(bytes.size ? bytes.size : 1);
+    if (!copy)
+        abort();
+    return (byte_span){memcpy(copy, bytes.data, bytes.size), bytes.size};
 }
 
 #endif

@@ -131,11 +131,12 @@ class Replay(ToolTest):
         self.replay()
         self.assert_speech()
 
-    def test_an_unknown_type_names_the_option_to_add(self):
+    def test_opus_on_any_type_plays_and_names_the_option_that_was_assumed(self):
         for kind in 96, 101, 112, 120:
             self.save(pcap(flow(retyped(self.packets(), kind))))
-            self.refused(1, f"--pt {kind}=opus", "replay", "call.pcap", "-o", "out.wav")
-            self.replay("--pt", f"{kind}=opus")
+            assumed = self.replay()
+            self.assertIn(f"assuming --pt {kind}=opus", self.err)
+            self.assertEqual((self.replay("--pt", f"{kind}=opus"), self.err), (assumed, ""))
             self.assert_speech()
 
     def test_sdp_in_any_case_line_end_and_encoding(self):
@@ -145,8 +146,8 @@ class Replay(ToolTest):
             (self.dir / "call.sdp").write_bytes(data)
             self.replay("--sdp", "call.sdp")
             self.assert_speech()
-        (self.dir / "call.sdp").write_text("v=0\nm=audio 5004 RTP/AVP 107\na=rtpmap:107 AMR-WB/16000\n")
-        self.refused(1, "AMR-WB.*not supported", "replay", "call.pcap", "--sdp", "call.sdp")
+        (self.dir / "call.sdp").write_text("v=0\nm=audio 5004 RTP/AVP 107\na=rtpmap:107 EVS/16000\n")
+        self.refused(1, "EVS.*not supported", "replay", "call.pcap", "--sdp", "call.sdp")
         (self.dir / "call.sdp").write_text("a=x\n" * 100000)
         self.refused(1, "limit", "replay", "call.pcap", "--sdp", "call.sdp")
 

@@ -1,28 +1,25 @@
 #include "capture/capture_reader.h"
 
-#include "cli/messages.h"
-#include "util/ticks.h"
+#include "capture/tcp_framing.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <pcap/pcap.h>
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 static int copy_to_temporary(int source, const char *name)
 {
-    FILE *copy = tmpfile();
+    int copy = temporary_file();
     char buffer[1 << 16];
     ssize_t size = 0;
-    while (copy && (size = read(source, buffer, sizeof buffer)) > 0)
-        fwrite(buffer, 1, (size_t)size, copy);
-    if (!copy || size < 0 || fflush(copy) != 0 || ferror(copy))
-        fail("cannot copy %s to a temporary file: %s", name, strerror(errno));
-    int descriptor = dup(fileno(copy));
-    fclose(copy);
+    while ((size = read(source, buffer, sizeof buffer)) > 0 &&
+           write(copy, buffer, (size_t)size) == size)
+        continue;
+    if (size != 0)
+        fail("cannot copy %s to a temporary file: %s", name, strerror(errno ? errno : ENOSPC));
     close(source);
-    return descriptor;
+    return copy;
 }
 
 void capture_reader_open(capture_reader *reader, const char *path)
@@ -38,59 +35,95 @@ void capture_reader_open(capture_reader *reader, const char *path)
              S_ISDIR(status.st_mode) ? "a folder" : "empty or a device");
     if (!S_ISREG(status.st_mode))
         reader->descriptor = copy_to_temporary(reader->descriptor, reader->name);
-    reader->size = lseek(reader->descriptor, 0, SEEK_END);
-    if (reader->size <= 0)
+    if (lseek(reader->descriptor, 0, SEEK_END) <= 0)
         fail("%s is empty; give a pcap or pcapng file", reader->name);
-    reader->fragments = allocate(1, sizeof *reader->fragments);
-    capture_reader_rewind(reader);
 }
 
-void capture_reader_rewind(capture_reader *reader)
+static void peel_frame(void *peeler, const captured_frame *frame)
 {
-    if (reader->pcap)
-        pcap_close(reader->pcap);
-    memset(reader->fragments, 0, sizeof *reader->fragments);
-    lseek(reader->descriptor, 0, SEEK_SET);
-    char error[PCAP_ERRBUF_SIZE] = "out of file descriptors";
-    FILE *file = fdopen(dup(reader->descriptor), "rb");
-    reader->pcap = file ? pcap_fopen_offline(file, error) : NULL;
-    if (!reader->pcap)
-        fail("%s is not a readable pcap or pcapng capture: %s", reader->name, error);
-    int link_type = pcap_datalink(reader->pcap);
-    if (!layers_know_link(link_type))
-        fail("%s has the link type %s, which is not supported; capture on Ethernet, loopback, "
-             "\"any\" or raw IP",
-             reader->name, pcap_datalink_val_to_description_or_dlt(link_type));
+    layers_add(peeler, frame);
 }
 
-bool capture_reader_next(capture_reader *reader, udp_datagram *datagram)
+static void scan_file(capture_reader *reader, datagram_visitor *visit, void *context)
 {
-    struct pcap_pkthdr *header = NULL;
-    const u_char *bytes = NULL;
-    int result = 0;
-    while ((result = pcap_next_ex(reader->pcap, &header, &bytes)) == 1) {
-        /* Limited, so that no sum of times can overflow. */
-        datagram->time_us = clamp_i64(header->ts.tv_sec, INT32_MIN, UINT32_MAX) * 1000000 +
-                            clamp_i64(header->ts.tv_usec, 0, 999999);
-        if (layers_unwrap(pcap_datalink(reader->pcap), (byte_span){bytes, header->caplen},
-                          reader->fragments, datagram))
-            return true;
+    frame_peeler peeler;
+    layers_begin(&peeler, visit, context);
+    capture_file file = {.visit = peel_frame, .context = &peeler};
+    capture_input_open(&file.input, reader->descriptor, reader->name);
+    capture_file_read(&file);
+    capture_input_close(&file.input);
+    layers_finish(&peeler);
+    reader->skipped = peeler.skipped;
+    if (file.damage[0] && file.frames == 0)
+        fail("%s is not a readable pcap, pcapng or rtpdump capture: %s", reader->name, file.damage);
+    if (file.damage[0] && !reader->has_been_read)
+        note("warning: %s is cut off or damaged after packet %llu, near byte %lld (%s); using what "
+             "comes before that",
+             reader->name, (unsigned long long)file.frames, (long long)file.damage_offset,
+             file.damage);
+    reader->has_been_read = true;
+}
+
+void capture_reader_scan(capture_reader *reader, datagram_visitor *visit, void *context)
+{
+    if (!reader->in_order.file) {
+        scan_file(reader, visit, context);
+        return;
     }
-    if (result == PCAP_ERROR && !reader->has_warned)
-        note("warning: %s is cut off or damaged (%s); using what comes before that", reader->name,
-             pcap_geterr(reader->pcap));
-    reader->has_warned |= result == PCAP_ERROR;
-    return false;
+    spool_rewind(&reader->in_order);
+    for (spooled_datagram item; spool_next(&reader->in_order, &item);)
+        visit(context, &item.datagram);
 }
 
-double capture_reader_progress(const capture_reader *reader)
+typedef struct {
+    spool *spool;
+    bool (*is_wanted)(const udp_datagram *datagram);
+} spooler;
+
+static void spool_if_wanted(void *context, const udp_datagram *datagram)
 {
-    return (double)ftello(pcap_file(reader->pcap)) / (double)reader->size;
+    const spooler *self = context;
+    if (self->is_wanted(datagram))
+        spool_add(self->spool, &(spooled_datagram){.datagram = *datagram});
+}
+
+void capture_reader_put_in_order(capture_reader *reader,
+                                 bool (*is_wanted)(const udp_datagram *datagram))
+{
+    spool_open(&reader->in_order, USUAL_DISORDER_US);
+    scan_file(reader, spool_if_wanted, &(spooler){&reader->in_order, is_wanted});
+    spool_finish(&reader->in_order);
+}
+
+static void tell_skipped(const char *name, bool is_failure, uint64_t count, const char *what)
+{
+    if (count > 0 && is_failure)
+        fail("%s has no RTP that can be read, and %llu %s", name, (unsigned long long)count, what);
+    if (count > 0)
+        note("warning: in %s, skipping %llu %s", name, (unsigned long long)count, what);
+}
+
+void capture_reader_explain_skipped(const capture_reader *reader, bool has_found_streams)
+{
+    const skipped_counts *skipped = &reader->skipped;
+    char what[PROBLEM_BYTES];
+    set_problem(what, "packets nested past the limit of %d headers", MAX_LAYERS);
+    tell_skipped(reader->name, !has_found_streams, skipped->too_deep, what);
+    set_problem(what,
+                "TCP messages past the limit of reassembly: %d KB of headers, %d KB of body, or "
+                "%d MB for all connections",
+                MAX_TEXT_HEAD_BYTES >> 10, MAX_TEXT_BODY_BYTES >> 10, MAX_TCP_TOTAL_MB);
+    tell_skipped(reader->name, !has_found_streams, skipped->too_large_to_join, what);
+    set_problem(what,
+                "packets of the link type %s, which is not supported; capture on Ethernet, "
+                "loopback, \"any\" or raw IP",
+                pcap_datalink_val_to_description_or_dlt(skipped->unknown_link_type));
+    tell_skipped(reader->name, !has_found_streams, skipped->of_unknown_link, what);
 }
 
 void capture_reader_close(capture_reader *reader)
 {
-    pcap_close(reader->pcap);
+    if (reader->in_order.file)
+        spool_close(&reader->in_order);
     close(reader->descriptor);
-    free(reader->fragments);
 }

@@ -1,32 +1,35 @@
-/* Reads the datagrams of a pcap or pcapng file, as many times over as the caller needs. */
+/* Reads the datagrams of a capture, as many times over as the caller needs. */
 #ifndef CAPTURE_CAPTURE_READER_H
 #define CAPTURE_CAPTURE_READER_H
 
 #include "capture/layers.h"
+#include "capture/spool.h"
 
-#include <stdio.h>
+/* Capture tools write a little out of order, as they read one interface and then another. */
+enum { USUAL_DISORDER_US = 1000000 };
 
 typedef struct {
     const char *name;
     int descriptor;
-    int64_t size;
-    struct pcap *pcap;
-    fragment_table *fragments;
-    bool has_warned;
+    bool has_been_read;
+    skipped_counts skipped;
+    spool in_order; /* Read in place of the file, if it is open. */
 } capture_reader;
 
 /* "-" is standard input. That, like any pipe, is first copied to a temporary file. Fails with a
  * message. */
 void capture_reader_open(capture_reader *reader, const char *path);
 
-void capture_reader_rewind(capture_reader *reader);
+/* Visits every datagram. A damaged file ends where the damage is, with one warning. Fails with a
+ * message if it is no capture. */
+void capture_reader_scan(capture_reader *reader, datagram_visitor *visit, void *context);
 
-/* Returns false at the end. A damaged file ends where the damage is, with one warning. The payload
- * lasts until the next call. */
-bool capture_reader_next(capture_reader *reader, udp_datagram *datagram);
+/* Later scans visit only what `is_wanted`, in order of time to within USUAL_DISORDER_US. */
+void capture_reader_put_in_order(capture_reader *reader,
+                                 bool (*is_wanted)(const udp_datagram *datagram));
 
-/* From 0 to 1. */
-double capture_reader_progress(const capture_reader *reader);
+/* Tells of the packets that were passed over, as a failure if they may be why nothing was found. */
+void capture_reader_explain_skipped(const capture_reader *reader, bool has_found_streams);
 
 void capture_reader_close(capture_reader *reader);
 

@@ -4,20 +4,21 @@
 
 #include "capture/udp_datagram.h"
 
-enum { MAX_PARTIAL_DATAGRAMS = 8, MAX_IP_BYTES = 65536, FRAGMENT_UNIT = 8 };
+enum { MAX_PARTIAL_DATAGRAMS = 64, MAX_IP_BYTES = 65536, FRAGMENT_UNIT = 8 };
 
 typedef struct {
     uint32_t id;
     size_t offset;
     bool is_last;
+    int64_t time_us;
 } ip_fragment;
 
 typedef struct {
     udp_flow hosts;
     uint32_t id;
     size_t size; /* 0 until the last fragment has come. */
-    uint8_t has_unit[MAX_IP_BYTES / FRAGMENT_UNIT];
-    uint8_t bytes[MAX_IP_BYTES];
+    int64_t begun_us;
+    uint8_t *bytes; /* MAX_IP_BYTES, and then a flag for each unit that is here. */
 } partial_datagram;
 
 /* Starts as zeros. A new datagram takes the place of the oldest. */
@@ -29,5 +30,7 @@ typedef struct {
 /* Takes the fragment in `*body`. Returns true, with the whole in `*body`, once all are here. */
 bool fragments_add(fragment_table *table, const udp_flow *hosts, ip_fragment fragment,
                    byte_span *body);
+
+void fragments_free(fragment_table *table);
 
 #endif

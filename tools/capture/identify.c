@@ -1,244 +1,187 @@
 #include "capture/identify.h"
 
-#include "rtp/crypto.h"
-#include "rtp/keys.h"
 #include "sdp/usual_payloads.h"
 
-enum { MAX_CANDIDATES = 8, KEY_TRIAL_PACKETS = 8 };
+#include <math.h>
+#include <stdlib.h>
 
-/* Ranks fall off with time by under one point, so that a better match of address always wins. */
-static double rank_of(const surveyed_description *found, const surveyed_stream *stream)
+static type_meaning lacking(const char *name)
 {
-    const udp_flow *flow = &stream->key.flow;
-    const endpoint *place = &found->section.place;
-    double rank = 0;
-    if (endpoint_equals(place, &flow->to))
-        rank = 4;
-    else if (endpoint_equals(place, &flow->from))
-        rank = 3;
-    else if (place->port == flow->to.port || place->port == flow->from.port)
-        rank = 2; /* Behind NAT. */
-    /* Ports are used again, and the SDP that counts is the last before the stream. */
-    double ahead_s = (double)(stream->first_us - found->time_us) / 1e6;
-    return rank + 0.9 / (1 + (ahead_s >= 0 ? ahead_s : -20 * ahead_s));
+    type_meaning meaning = {.kind = MEANING_LACKING};
+    snprintf(meaning.lacking.text, sizeof meaning.lacking.text, "%s", name ? name : "a codec");
+    return meaning;
 }
 
-/* The descriptions that may be about `stream`, best first. Returns how many. */
-static size_t find_candidates(const capture_survey *survey, const surveyed_stream *stream,
-                              const stream_description *found[MAX_CANDIDATES], bool *is_matched)
+static type_meaning known(meaning_kind kind, tenuto_payload payload)
 {
-    double ranks[MAX_CANDIDATES] = {0};
-    size_t count = 0;
-    for (size_t i = 0; i < survey->description_count; i++) {
-        double rank = rank_of(&survey->descriptions[i], stream);
-        if (count == MAX_CANDIDATES && rank <= ranks[count - 1])
-            continue;
-        count += count < MAX_CANDIDATES;
-        size_t at = count - 1;
-        for (; at > 0 && ranks[at - 1] < rank; at--) {
-            ranks[at] = ranks[at - 1];
-            found[at] = found[at - 1];
-        }
-        ranks[at] = rank;
-        found[at] = &survey->descriptions[i].section;
+    return codec_is_at_hand(payload.codec) ? (type_meaning){.kind = kind, .payload = payload}
+                                           : lacking(codec_name(payload.codec));
+}
+
+static type_meaning as_described(const stream_description *description, uint32_t type)
+{
+    const tenuto_payload *payload = stream_find_payload(description, type);
+    return payload ? known(MEANING_DECLARED, *payload)
+                   : lacking(stream_find_lacking(description, type));
+}
+
+static type_meaning as_static(uint32_t type)
+{
+    tenuto_payload payload;
+    return payload_from_static_type(type, &payload) ? known(MEANING_DECLARED, payload)
+                                                    : lacking(static_type_name(type));
+}
+
+/* Cameras and PBXs send other rates than they declare, and now and then another codec. */
+static type_meaning as_really_sent(type_meaning meaning, const type_clues *type,
+                                   const stream_facts *facts)
+{
+    tenuto_payload instead;
+    if (meaning.kind != MEANING_DECLARED)
+        return meaning;
+    if (guess_contradiction(type, meaning.payload.codec, &instead))
+        return known(MEANING_ASSUMED, instead);
+    if (facts->is_paced && guess_true_rate(type, &meaning.payload))
+        meaning.kind = MEANING_ASSUMED;
+    return meaning;
+}
+
+static type_meaning as_guessed(const type_clues *type, const tenuto_payload *usual)
+{
+    codec_guess guess = guess_codec(type);
+    if (guess.count == 1) {
+        bool is_usual = usual && usual->codec == guess.candidates[0].codec;
+        return known(is_usual ? MEANING_DECLARED : MEANING_ASSUMED, guess.candidates[0]);
     }
-    /* Those of other calls are a last resort. */
-    *is_matched = ranks[0] >= 1;
-    while (*is_matched && count > 0 && ranks[count - 1] < 1)
-        count--;
-    return count;
+    if (guess.lacking)
+        return lacking(guess.lacking);
+    return (type_meaning){.kind = guess.count ? MEANING_AMBIGUOUS : MEANING_UNKNOWN,
+                          .guess = guess};
 }
 
-static void adopt(stream_description *description, const stream_description *section)
+/* Where nothing better is known. If it is encrypted, that is found next. */
+static bool may_be_usual(const type_clues *type, const tenuto_payload *usual)
 {
-    for (size_t i = 0; section->is_audio && i < section->payload_count; i++)
-        stream_offer_payload(description, section->payloads[i]);
-    for (size_t type = 0; type < 128; type++)
-        description->is_declared[type] |= section->is_declared[type];
-    if (!description->unsupported[0] && section->is_audio)
-        memcpy(description->unsupported, section->unsupported, sizeof section->unsupported);
+    return usual && (usual->codec == TENUTO_CODEC_OPUS || usual->codec == TENUTO_CODEC_RED) &&
+           (clues_suggest_randomness(type) || clues_bear_out(type, usual->codec) ||
+            type->packets < 8);
+}
+
+static type_meaning as_undeclared(const type_clues *type, const tied_description *last_resort,
+                                  const stream_facts *facts)
+{
+    tenuto_payload found;
+    const tenuto_payload *usual = usual_payload(type->type, &found) ? &found : NULL;
+    if (usual && facts->follows_another &&
+        (usual->codec == TENUTO_CODEC_RTX || usual->codec == TENUTO_CODEC_REED_SOLOMON))
+        return known(MEANING_DECLARED, *usual);
+    type_meaning meaning = as_guessed(type, usual);
+    if (meaning_is_known(&meaning))
+        return meaning;
+    if (meaning.kind == MEANING_UNKNOWN && clues_suggest_video(type))
+        return (type_meaning){.kind = MEANING_VIDEO};
+    if (last_resort)
+        return as_described(&last_resort->description->section, type->type);
+    return meaning.kind == MEANING_UNKNOWN && may_be_usual(type, usual)
+               ? known(MEANING_DECLARED, *usual)
+               : meaning;
+}
+
+type_meaning identify_type(const type_clues *type, const tied_description *declared,
+                           const stream_facts *facts)
+{
+    enum { FIRST_STATIC_VIDEO_TYPE = 25 };
+    bool has_video_clock = fabs(pace_of(&type->ticks) - 90000) < 4000 && type->ticks.seconds > 1;
+    if (facts->given->is_declared[type->type])
+        return as_described(facts->given, type->type);
+    /* Over RTSP, audio and video may have one type and one connection. */
+    if (type->type >= FIRST_DYNAMIC_TYPE && has_video_clock && clues_suggest_video(type) &&
+        !(declared && declared->tie == TIE_RECEIVER))
+        return (type_meaning){.kind = MEANING_VIDEO};
+    if (declared && declared->tie > TIE_TIME)
+        return as_really_sent(as_described(&declared->description->section, type->type), type,
+                              facts);
+    if (static_type_name(type->type))
+        return as_really_sent(as_static(type->type), type, facts);
+    if (type->type >= FIRST_STATIC_VIDEO_TYPE && type->type < FIRST_DYNAMIC_TYPE)
+        return (type_meaning){.kind = MEANING_VIDEO};
+    return as_undeclared(type, declared, facts);
+}
+
+/* ---- Whole streams ---- */
+
+static stream_class class_of(const type_meaning *meaning)
+{
+    if (!meaning_is_known(meaning))
+        return meaning->kind == MEANING_VIDEO ? STREAM_OTHER : STREAM_UNKNOWN;
+    payload_role role = codec_role(meaning->payload.codec);
+    if (role == ROLE_RTX || role == ROLE_REED_SOLOMON)
+        return STREAM_OTHER;
+    return role == ROLE_DTMF || role == ROLE_COMFORT_NOISE ? STREAM_EVENTS : STREAM_AUDIO;
+}
+
+static void add_name(stream_identity *identity, const type_meaning *meaning, uint32_t type)
+{
+    const char *name = meaning->kind == MEANING_VIDEO ? "video" : "unknown";
+    if (meaning_is_known(meaning))
+        name = codec_name(meaning->payload.codec);
+    else if (meaning->kind == MEANING_LACKING)
+        name = meaning->lacking.text;
+    size_t used = strlen(identity->codecs);
+    snprintf(identity->codecs + used, sizeof identity->codecs - used, "%s%.*s(%u)", used ? "+" : "",
+             (int)strcspn(name, "/"), name, type);
+}
+
+static uint32_t clock_of(const type_meaning *meaning, const type_clues *type)
+{
+    if (class_of(meaning) <= STREAM_UNKNOWN)
+        return 0;
+    if (meaning->payload.codec != TENUTO_CODEC_RED)
+        return payload_clock_hz(&meaning->payload);
+    /* RED has the clock of what it wraps, which in practice is Opus or G.711. */
+    return pace_of(&type->ticks) > (48000 + 8000) / 2.0 ? 48000 : 8000;
 }
 
 /* Our own sender's repair streams have the SSRCs just after its audio's. */
-static bool follows_another_stream(const capture_survey *survey, const surveyed_stream *stream)
+static bool follows_another_stream(const capture_survey *survey, const stream_key *key)
 {
-    for (size_t i = 0; i < survey->stream_count; i++) {
-        const stream_key *other = &survey->streams[i].key;
-        if (stream->key.ssrc - other->ssrc - 1 < 2 && flow_equals(&other->flow, &stream->key.flow))
-            return true;
-    }
-    return false;
+    udp_datagram like = {.flow = key->flow, .channel = (uint8_t)key->channel};
+    return survey_find(survey, &like, key->ssrc - 1) || survey_find(survey, &like, key->ssrc - 2);
 }
 
-static bool is_borne_out(const capture_survey *survey, const surveyed_stream *stream,
-                         const type_clues *type, const tenuto_payload *usual, bool has_key)
+static stream_identity identify_stream(const capture_survey *survey, const surveyed_stream *stream,
+                                       stream_facts facts)
 {
-    if (usual->codec == TENUTO_CODEC_RTX || usual->codec == TENUTO_CODEC_REED_SOLOMON)
-        return follows_another_stream(survey, stream);
-    if (clues_suggest_video(&stream->clues))
-        return false;
-    if (usual->codec == TENUTO_CODEC_DTMF)
-        return clues_suggest_dtmf(type);
-    if (usual->codec == TENUTO_CODEC_OPUS)
-        return has_key || clues_suggest_opus(type) || clues_suggest_encryption(type, usual->codec);
-    return true;
-}
-
-void identify_payloads(const capture_survey *survey, const surveyed_stream *stream,
-                       stream_description *description)
-{
-    const stream_description *found[MAX_CANDIDATES] = {0};
-    bool is_matched = false;
-    size_t count = find_candidates(survey, stream, found, &is_matched);
-    for (size_t i = 0; i < count; i++)
-        if (is_matched || found[i]->is_audio)
-            adopt(description, found[i]);
-
-    stream_description usual = {0};
-    usual_payloads_add(&usual);
+    stream_sdp sdp;
+    stream_sdp_find(&survey->signalling, stream, &sdp);
+    facts.follows_another = follows_another_stream(survey, &stream->key);
+    stream_identity identity = {
+        .follows_another = facts.follows_another, .call = sdp.call, .sender = sdp.sender};
+    bool has[STREAM_AUDIO + 1] = {false};
     for (size_t i = 0; i < stream->clues.type_count; i++) {
         const type_clues *type = &stream->clues.types[i];
-        const tenuto_payload *payload = stream_find_payload(&usual, type->type);
-        if (!payload || !is_borne_out(survey, stream, type, payload, description->secret.suite))
+        type_meaning meaning = {.kind = MEANING_VIDEO};
+        if (facts.given->is_declared[type->type] || !stream_sdp_says_video(&sdp, type->type))
+            meaning =
+                identify_type(type, stream_sdp_settled(&sdp, type->type, stream->first_us), &facts);
+        add_name(&identity, &meaning, type->type);
+        has[class_of(&meaning)] = true;
+        if (type != clues_main_type(&stream->clues))
             continue;
-        stream_offer_payload(description, *payload);
-        /* What RED wraps cannot be seen from outside. */
-        for (size_t k = 0; payload->codec == TENUTO_CODEC_RED && k < usual.payload_count; k++)
-            if (usual.payloads[k].codec <= TENUTO_CODEC_DTMF)
-                stream_offer_payload(description, usual.payloads[k]);
+        identity.clock_hz = clock_of(&meaning, type);
+        identity.assists = meaning_is_known(&meaning) && class_of(&meaning) != STREAM_AUDIO;
+        identity.class = class_of(&meaning);
     }
-}
-
-static bool is_declared_video(const capture_survey *survey, const surveyed_stream *stream,
-                              uint8_t type)
-{
-    const stream_description *found[MAX_CANDIDATES] = {0};
-    bool is_matched = false;
-    size_t count = find_candidates(survey, stream, found, &is_matched);
-    for (size_t i = 0; i < count && is_matched; i++)
-        if (found[i]->is_declared[type])
-            return !found[i]->is_audio;
-    return false;
-}
-
-static stream_class class_of(const tenuto_payload *payload)
-{
-    if (!payload)
-        return STREAM_UNKNOWN;
-    if (payload->codec == TENUTO_CODEC_RTX || payload->codec == TENUTO_CODEC_REED_SOLOMON)
-        return STREAM_OTHER;
-    bool is_event =
-        payload->codec == TENUTO_CODEC_DTMF || payload->codec == TENUTO_CODEC_COMFORT_NOISE;
-    return is_event ? STREAM_EVENTS : STREAM_AUDIO;
-}
-
-static void name_codecs(const stream_clues *clues, const stream_description *description,
-                        stream_identity *identity)
-{
-    for (size_t i = 0; i < clues->type_count; i++) {
-        const tenuto_payload *payload = stream_find_payload(description, clues->types[i].type);
-        size_t used = strlen(identity->codecs);
-        snprintf(identity->codecs + used, sizeof identity->codecs - used, "%s%s(%u)",
-                 used ? "+" : "", payload ? codec_name(payload->codec) : "unknown",
-                 clues->types[i].type);
-    }
-}
-
-static uint32_t clock_of(const tenuto_payload *payload, const stream_clues *clues)
-{
-    if (!payload)
-        return 0;
-    if (payload->codec != TENUTO_CODEC_RED)
-        return TICKS_PER_SECOND / tn_payload_format(payload).clock_ticks;
-    /* RED has the clock of what it wraps, which in practice is Opus or G.711. */
-    return clues->timestamp_travel > (48000 + 8000) / 2.0 * clues->travel_s ? 48000 : 8000;
-}
-
-stream_identity identify_stream(const capture_survey *survey, const surveyed_stream *stream,
-                                const stream_description *given)
-{
-    enum { FIRST_STATIC_VIDEO_TYPE = 25 };
-    stream_description description = *given;
-    identify_payloads(survey, stream, &description);
-    uint8_t type = clues_main_type(&stream->clues)->type;
-    const tenuto_payload *payload = stream_find_payload(&description, type);
-    stream_identity identity = {.class = class_of(payload)};
-    bool looks_like_video = clues_suggest_video(&stream->clues) ||
-                            (type >= FIRST_STATIC_VIDEO_TYPE && type < FIRST_DYNAMIC_TYPE);
-    if (!payload && (looks_like_video || is_declared_video(survey, stream, type))) {
-        identity.class = STREAM_OTHER;
-        snprintf(identity.codecs, sizeof identity.codecs, "video(%u)", type);
-        return identity;
-    }
-    name_codecs(&stream->clues, &description, &identity);
     /* Sound of an unknown kind is not made playable by the comfort noise that goes with it. */
-    for (size_t i = 0; i < stream->clues.type_count; i++) {
-        const type_clues *other = &stream->clues.types[i];
-        stream_class class = class_of(stream_find_payload(&description, other->type));
-        if (identity.class == STREAM_EVENTS && class != STREAM_OTHER &&
-            !clues_suggest_dtmf(other) && class != STREAM_EVENTS)
-            identity.class = class;
-    }
-    identity.clock_hz = identity.class == STREAM_OTHER ? 0 : clock_of(payload, &stream->clues);
+    if (identity.class != STREAM_OTHER && (has[STREAM_AUDIO] || has[STREAM_UNKNOWN]))
+        identity.class = has[STREAM_AUDIO] ? STREAM_AUDIO : STREAM_UNKNOWN;
     return identity;
 }
 
-/* ---- Keys ---- */
-
-static bool authenticates(const srtp_secret *secret, uint32_t rollover, byte_span packet)
+stream_identity *identify_streams(const capture_survey *survey, stream_facts facts)
 {
-    crypto_session session = {.usual_rollover = rollover};
-    tenuto_keys keys = keys_of(secret->suite, secret->key, NULL);
-    bool is_genuine =
-        secret->suite &&
-        tn_crypto_set_keys(&session, &keys, (crypto_party){.is_receiver = true}) == TENUTO_OK &&
-        tn_crypto_unprotect(&session, &packet, false, 0) == CRYPTO_OK;
-    tn_crypto_close(&session);
-    return is_genuine;
-}
-
-static size_t list_keys(const capture_survey *survey, const surveyed_stream *stream,
-                        const srtp_secret *given, srtp_secret keys[MAX_CANDIDATES])
-{
-    size_t count = 0;
-    if (given->suite) {
-        keys[count++] = *given;
-        /* A bare key of 30 bytes may be for either length of tag. */
-        keys[count] = *given;
-        keys[count].suite = TENUTO_SRTP_AES_CM_128_HMAC_SHA1_32;
-        return given->suite == TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80 ? 2 : 1;
-    }
-    const stream_description *found[MAX_CANDIDATES] = {0};
-    bool is_matched = false;
-    size_t candidates = find_candidates(survey, stream, found, &is_matched);
-    for (size_t i = 0; i < candidates; i++)
-        if (found[i] && found[i]->secret.suite)
-            keys[count++] = found[i]->secret;
-    return count;
-}
-
-bool identify_key(const capture_survey *survey, const surveyed_stream *stream,
-                  capture_reader *reader, uint32_t rollover, stream_description *description)
-{
-    srtp_secret keys[MAX_CANDIDATES];
-    size_t count = list_keys(survey, stream, &description->secret, keys);
-    bool is_found = false;
-    udp_datagram datagram;
-    capture_reader_rewind(reader);
-    for (size_t tried = 0; count > 0 && !is_found && tried < KEY_TRIAL_PACKETS &&
-                           capture_reader_next(reader, &datagram);) {
-        byte_span packet = datagram.payload;
-        if (!flow_equals(&datagram.flow, &stream->key.flow) || packet.size < RTP_HEADER_BYTES ||
-            tn_datagram_kind(packet) != DATAGRAM_RTP ||
-            read_u32(packet.data + 8) != stream->key.ssrc)
-            continue;
-        tried++;
-        for (size_t i = 0; i < count && !is_found; i++) {
-            is_found = authenticates(&keys[i], rollover, packet);
-            if (is_found)
-                description->secret = keys[i];
-        }
-    }
-    capture_reader_rewind(reader);
-    return is_found;
+    stream_identity *identities = allocate(survey->stream_count + 1, sizeof *identities);
+    for (size_t i = 0; i < survey->stream_count; i++)
+        identities[i] = identify_stream(survey, &survey->streams[i], facts);
+    return identities;
 }

@@ -1,155 +1,130 @@
 #include "capture/layers.h"
 
-#include "util/ticks.h"
+#include "capture/wrappings.h"
 
 #include <pcap/dlt.h>
+#include <stdlib.h>
 
-enum { ETHER_IPV4 = 0x0800, ETHER_IPV6 = 0x86DD, ETHER_VLAN = 0x8100, ETHER_QINQ = 0x88A8 };
-enum { ETHER_OLD_QINQ = 0x9100, ETHER_PPPOE = 0x8864 };
-enum { IP_HOP_OPTIONS = 0, IP_TCP = 6, IP_UDP = 17, IP_ROUTING = 43, IP_FRAGMENT = 44 };
-enum { IP_DESTINATION_OPTIONS = 60 };
+static const struct {
+    wrapping *unwrap;
+    size_t least_bytes;
+} WRAPPINGS[LAYER_COUNT] = {
+    [LAYER_ETHERNET] = {unwrap_ethernet, 14},
+    [LAYER_VLAN] = {unwrap_vlan, 4},
+    [LAYER_COOKED] = {unwrap_cooked, 16},
+    [LAYER_COOKED_2] = {unwrap_cooked_2, 20},
+    [LAYER_LOOPBACK] = {unwrap_loopback, 4},
+    [LAYER_HDLC] = {unwrap_hdlc, 4},
+    [LAYER_PPP] = {unwrap_ppp, 4},
+    [LAYER_PPPOE] = {unwrap_pppoe, 6},
+    [LAYER_NFLOG] = {unwrap_nflog, 4},
+    [LAYER_RADIOTAP] = {unwrap_radiotap, 8},
+    [LAYER_WIFI] = {unwrap_wifi, 24},
+    [LAYER_IP] = {unwrap_ip, 20},
+    [LAYER_IP_OPTIONS] = {unwrap_ip_options, 8},
+    [LAYER_IP_FRAGMENT] = {unwrap_ip_fragment, 8},
+    [LAYER_IP_AUTHENTICATION] = {unwrap_ip_authentication, 8},
+    [LAYER_UDP] = {unwrap_udp, 8},
+    [LAYER_MPLS] = {unwrap_mpls, 24},
+    [LAYER_GRE] = {unwrap_gre, 4},
+    [LAYER_ERSPAN] = {unwrap_erspan, 12},
+    [LAYER_VXLAN] = {unwrap_vxlan, 8},
+    [LAYER_GENEVE] = {unwrap_geneve, 8},
+    [LAYER_GTP] = {unwrap_gtp, 12},
+    [LAYER_TZSP] = {unwrap_tzsp, 5},
+    [LAYER_TURN_CHANNEL] = {unwrap_turn_channel, 5},
+    [LAYER_TURN_INDICATION] = {unwrap_turn_indication, 24},
+};
 
-typedef struct {
-    int link_type;
-    size_t header_bytes;
-    int ether_type_at; /* Or -1 if IP follows directly. */
-} link_layer;
-
-static const link_layer LINKS[] = {
-    {DLT_EN10MB, 14, 12}, {DLT_LINUX_SLL, 16, 14}, {DLT_LINUX_SLL2, 20, 0}, {DLT_RAW, 0, -1},
-    {DLT_IPV4, 0, -1},    {DLT_IPV6, 0, -1},       {DLT_NULL, 4, -1},       {DLT_LOOP, 4, -1}};
-
-/* What an IP packet carries. */
-typedef struct {
-    byte_span body;
-    bool is_cut;
-    int protocol;
-    bool is_fragment;
-    ip_fragment fragment;
-} ip_packet;
-
-static const link_layer *find_link(int link_type)
+static layer layer_of_link(int link_type)
 {
+    /* In a file, raw IP has this number, which libpcap changes to the system's own. */
+    enum { LINKTYPE_RAW = 101 };
+    static const int LINKS[][2] = {{DLT_EN10MB, LAYER_ETHERNET},
+                                   {DLT_LINUX_SLL, LAYER_COOKED},
+                                   {DLT_LINUX_SLL2, LAYER_COOKED_2},
+                                   {DLT_RAW, LAYER_IP},
+                                   {LINKTYPE_RAW, LAYER_IP},
+                                   {DLT_IPV4, LAYER_IP},
+                                   {DLT_IPV6, LAYER_IP},
+                                   {DLT_NULL, LAYER_LOOPBACK},
+                                   {DLT_LOOP, LAYER_LOOPBACK},
+                                   {DLT_PPP, LAYER_PPP},
+                                   {DLT_PPP_SERIAL, LAYER_PPP},
+                                   {DLT_C_HDLC, LAYER_HDLC},
+                                   {DLT_NFLOG, LAYER_NFLOG},
+                                   {DLT_IEEE802_11_RADIO, LAYER_RADIOTAP},
+                                   {DLT_IEEE802_11, LAYER_WIFI},
+                                   {LINK_NONE, LAYER_PAYLOAD}};
     for (size_t i = 0; i < sizeof LINKS / sizeof *LINKS; i++)
-        if (LINKS[i].link_type == link_type)
-            return &LINKS[i];
-    return NULL;
+        if (LINKS[i][0] == link_type)
+            return (layer)LINKS[i][1];
+    return LAYER_NONE;
 }
 
-bool layers_know_link(int link_type)
+static void unwrap(frame_peeler *peeler, parcel *parcel, layer next)
 {
-    return find_link(link_type) != NULL;
-}
-
-static bool strip_link(const link_layer *link, byte_span *frame)
-{
-    if (!link || frame->size < link->header_bytes)
-        return false;
-    int type = link->ether_type_at < 0 ? ETHER_IPV4 : read_u16(frame->data + link->ether_type_at);
-    *frame = span_after(*frame, link->header_bytes);
-    while ((type == ETHER_VLAN || type == ETHER_QINQ || type == ETHER_OLD_QINQ) &&
-           frame->size >= 4) {
-        type = read_u16(frame->data + 2);
-        *frame = span_after(*frame, 4);
+    /* The innermost payload so far, which stands if it proves to be no tunnel. */
+    udp_datagram payload = {0};
+    bool has_payload = false;
+    for (; next != LAYER_NONE && next != LAYER_TCP; parcel->depth++) {
+        if (next == LAYER_PAYLOAD) {
+            payload = parcel->datagram;
+            has_payload = true;
+            next = layer_of_payload(&payload);
+        }
+        if (next == LAYER_NONE || parcel_size(parcel) < WRAPPINGS[next].least_bytes)
+            break;
+        if (parcel->depth == MAX_LAYERS) {
+            peeler->skipped.too_deep++;
+            return;
+        }
+        next = WRAPPINGS[next].unwrap(parcel);
     }
-    if (type == ETHER_PPPOE && frame->size >= 8) {
-        *frame = span_after(*frame, 8);
-        return true;
+    if (next == LAYER_TCP)
+        tcp_table_add(peeler->tcp, &parcel->datagram);
+    else if (has_payload)
+        peeler->visit(peeler->context, &payload);
+}
+
+/* Only TURN is looked for in a message from TCP, so that reassembly is never entered twice. */
+static void take_message(void *context, const udp_datagram *message)
+{
+    frame_peeler *peeler = context;
+    parcel parcel = {.datagram = *message};
+    layer next = message->is_loose ? LAYER_NONE : layer_of_payload(message);
+    bool is_unwrapped = (next == LAYER_TURN_CHANNEL || next == LAYER_TURN_INDICATION) &&
+                        parcel_size(&parcel) >= WRAPPINGS[next].least_bytes &&
+                        WRAPPINGS[next].unwrap(&parcel) == LAYER_PAYLOAD;
+    peeler->visit(peeler->context, is_unwrapped ? &parcel.datagram : message);
+}
+
+void layers_begin(frame_peeler *peeler, datagram_visitor *visit, void *context)
+{
+    *peeler = (frame_peeler){.visit = visit,
+                             .context = context,
+                             .fragments = allocate(1, sizeof *peeler->fragments),
+                             .tcp = tcp_table_create(take_message, peeler)};
+}
+
+void layers_add(frame_peeler *peeler, const captured_frame *frame)
+{
+    layer first = layer_of_link(frame->link_type);
+    if (first == LAYER_NONE) {
+        peeler->skipped.of_unknown_link++;
+        peeler->skipped.unknown_link_type = frame->link_type;
+        return;
     }
-    return type == ETHER_IPV4 || type == ETHER_IPV6;
+    parcel parcel = {.datagram = {.flow = frame->flow,
+                                  .time_us = frame->time_us,
+                                  .payload = frame->bytes,
+                                  .is_cut = frame->is_cut},
+                     .fragments = peeler->fragments};
+    unwrap(peeler, &parcel, first);
 }
 
-static void set_addresses(udp_flow *flow, const uint8_t *both, uint16_t version)
+void layers_finish(frame_peeler *peeler)
 {
-    size_t bytes = version == 4 ? 4 : 16;
-    *flow = (udp_flow){.from.version = version, .to.version = version};
-    memcpy(flow->from.address, both, bytes);
-    memcpy(flow->to.address, both + bytes, bytes);
-}
-
-static bool read_ipv4(byte_span bytes, udp_flow *flow, ip_packet *packet)
-{
-    size_t header_bytes = 4 * (size_t)(bytes.data[0] & 15);
-    /* A network card that segments for the kernel may leave the length at 0. */
-    size_t length = read_u16(bytes.data + 2) ? read_u16(bytes.data + 2) : bytes.size;
-    if (header_bytes < 20 || header_bytes > min_size(length, bytes.size))
-        return false;
-    uint16_t fragment_field = read_u16(bytes.data + 6);
-    set_addresses(flow, bytes.data + 12, 4);
-    *packet = (ip_packet){
-        .body = {bytes.data + header_bytes, min_size(length, bytes.size) - header_bytes},
-        .is_cut = length > bytes.size,
-        .protocol = bytes.data[9],
-        .is_fragment = (fragment_field & 0x3FFF) != 0,
-        .fragment = {.id = read_u16(bytes.data + 4),
-                     .offset = 8 * (size_t)(fragment_field & 0x1FFF),
-                     .is_last = !(fragment_field & 0x2000)}};
-    return true;
-}
-
-static bool read_ipv6(byte_span bytes, udp_flow *flow, ip_packet *packet)
-{
-    if (bytes.size < 40)
-        return false;
-    size_t length = read_u16(bytes.data + 4);
-    set_addresses(flow, bytes.data + 8, 6);
-    *packet = (ip_packet){.body = {bytes.data + 40, min_size(length, bytes.size - 40)},
-                          .is_cut = length > bytes.size - 40,
-                          .protocol = bytes.data[6]};
-    while (!packet->is_fragment &&
-           (packet->protocol == IP_HOP_OPTIONS || packet->protocol == IP_ROUTING ||
-            packet->protocol == IP_FRAGMENT || packet->protocol == IP_DESTINATION_OPTIONS)) {
-        const uint8_t *header = packet->body.data;
-        if (packet->body.size < 8)
-            return false;
-        packet->is_fragment = packet->protocol == IP_FRAGMENT;
-        size_t header_bytes = packet->is_fragment ? 8 : 8 + 8 * (size_t)header[1];
-        if (header_bytes > packet->body.size)
-            return false;
-        packet->fragment = (ip_fragment){.id = read_u32(header + 4),
-                                         .offset = read_u16(header + 2) & 0xFFF8U,
-                                         .is_last = !(header[3] & 1)};
-        packet->protocol = header[0];
-        packet->body = span_after(packet->body, header_bytes);
-    }
-    return true;
-}
-
-static bool read_transport(const ip_packet *packet, udp_datagram *datagram)
-{
-    byte_span body = packet->body;
-    datagram->is_tcp = packet->protocol == IP_TCP;
-    if (body.size < (datagram->is_tcp ? 20U : 8U))
-        return false;
-    size_t header_bytes = datagram->is_tcp ? 4 * (size_t)(body.data[12] >> 4) : 8;
-    size_t length = datagram->is_tcp ? body.size : read_u16(body.data + 4);
-    if (header_bytes > min_size(length, body.size))
-        return false;
-    datagram->flow.from.port = read_u16(body.data);
-    datagram->flow.to.port = read_u16(body.data + 2);
-    datagram->payload =
-        (byte_span){body.data + header_bytes, min_size(length, body.size) - header_bytes};
-    datagram->is_cut = length > body.size;
-    return true;
-}
-
-bool layers_unwrap(int link_type, byte_span frame, fragment_table *fragments,
-                   udp_datagram *datagram)
-{
-    if (!strip_link(find_link(link_type), &frame) || frame.size < 20)
-        return false;
-    ip_packet packet;
-    int version = frame.data[0] >> 4;
-    if (!(version == 4 && read_ipv4(frame, &datagram->flow, &packet)) &&
-        !(version == 6 && read_ipv6(frame, &datagram->flow, &packet)))
-        return false;
-    if (packet.protocol != IP_UDP && packet.protocol != IP_TCP)
-        return false;
-    /* A cut fragment cannot be joined, but the first one can still show what was cut. */
-    if (packet.is_fragment && packet.is_cut)
-        return packet.fragment.offset == 0 && read_transport(&packet, datagram);
-    if (packet.is_fragment &&
-        !fragments_add(fragments, &datagram->flow, packet.fragment, &packet.body))
-        return false;
-    return read_transport(&packet, datagram);
+    peeler->skipped.too_large_to_join = tcp_table_finish(peeler->tcp);
+    fragments_free(peeler->fragments);
 }

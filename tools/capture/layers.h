@@ -1,16 +1,36 @@
-/* Peels the link, IP and transport headers off a captured frame. */
+/* Turns captured frames into datagrams: peels off link, IP and tunnel headers, joins fragments, and
+ * cuts TCP streams into their messages. */
 #ifndef CAPTURE_LAYERS_H
 #define CAPTURE_LAYERS_H
 
+#include "capture/capture_file.h"
 #include "capture/fragments.h"
-#include "capture/udp_datagram.h"
+#include "capture/tcp_streams.h"
 
-/* `link_type` is libpcap's DLT_ number. */
-bool layers_know_link(int link_type);
+enum { MAX_LAYERS = 32 };
 
-/* Returns false for a frame that holds no UDP or TCP, or only a fragment so far. Leaves the time
- * alone. The payload points into `frame` or `fragments`. */
-bool layers_unwrap(int link_type, byte_span frame, fragment_table *fragments,
-                   udp_datagram *datagram);
+/* What was passed over. */
+typedef struct {
+    uint64_t of_unknown_link;
+    int unknown_link_type;
+    uint64_t too_deep;
+    uint64_t too_large_to_join;
+} skipped_counts;
+
+typedef struct {
+    datagram_visitor *visit;
+    void *context;
+    fragment_table *fragments;
+    tcp_table *tcp;
+    skipped_counts skipped;
+} frame_peeler;
+
+/* `peeler` must stay where it is until it is finished. */
+void layers_begin(frame_peeler *peeler, datagram_visitor *visit, void *context);
+
+void layers_add(frame_peeler *peeler, const captured_frame *frame);
+
+/* Visits what TCP still holds, and frees the tables. */
+void layers_finish(frame_peeler *peeler);
 
 #endif

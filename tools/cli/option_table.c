@@ -13,6 +13,8 @@ const option_spec OPTION_TABLE[] = {
     {"--list", "", FOR_REPLAY, FLAG(list), "show the capture's streams, and play nothing"},
     {"--ssrc", "X", FOR_REPLAY, TEXT(ssrc), "play the flow that carries this SSRC"},
     {"--stream", "N", FOR_REPLAY, WHOLE(flow, 1, 1e6), "play the flow of this row of --list"},
+    {"--call", "N", FOR_REPLAY, WHOLE(call, 1, 1e6), "play this call of --list"},
+    {"--both", "", FOR_REPLAY, FLAG(both), "play both directions, one in each channel"},
     {"--listen", "ADDR:PORT", FOR_RECEIVE | FOR_RELAY, TEXT(listen), "where to listen; [::1]:5004 for IPv6"},
     {"--to", "ADDR:PORT", FOR_SEND | FOR_RELAY, TEXT(to), "where to send"},
     {"--interface", "NAME", FOR_RECEIVE | FOR_SEND | FOR_RELAY, TEXT(interface), "for a multicast group, as eth1 (by the route)"},

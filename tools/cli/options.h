@@ -45,8 +45,8 @@ typedef struct {
     bool mix;
 
     const char *ssrc, *listen, *to, *sdp_out, *interface;
-    double duration, wait, flow;
-    bool list, mic, quick;
+    double duration, wait, flow, call;
+    bool list, both, mic, quick;
     const char *speech, *libopus;
 } options;
 

@@ -25,8 +25,8 @@ void settings_codec(const options *options, uint32_t source_hz, uint32_t source_
 /* What --sdp, --pt, --nack and the key options say. */
 void settings_stream(const options *options, stream_description *stream);
 
-/* Leaves `secret` as it is if no option gives a key. */
-void settings_key(const options *options, srtp_secret *secret);
+/* The keys that the options give, if any. */
+secret_list settings_keys(const options *options);
 
 /* `config` points into `stream`. */
 void settings_receiver(const options *options, const stream_description *stream,

@@ -19,25 +19,28 @@ static tenuto_srtp_suite named_suite(const options *options)
     return suite;
 }
 
-void settings_key(const options *options, srtp_secret *secret)
+secret_list settings_keys(const options *options)
 {
     char problem[PROBLEM_BYTES];
+    secret_list secrets = {0};
     tenuto_srtp_suite suite = named_suite(options);
     if (options->srtp_key && options->srtp_key_file)
         fail_usage("give --srtp-key or --srtp-key-file, not both");
-    if (options->srtp_key && !srtp_secret_parse(options->srtp_key, suite, secret, problem))
+    if (options->srtp_key && !srtp_secrets_parse(options->srtp_key, suite, &secrets, problem))
         fail_usage("--srtp-key %s", problem);
     if (options->srtp_key_file) {
         char *text = text_file_read(options->srtp_key_file, "key file", MAX_KEY_FILE_BYTES);
-        bool is_good = srtp_secret_parse(text, suite, secret, problem);
+        bool is_good = srtp_secrets_parse(text, suite, &secrets, problem);
         free(text);
         if (!is_good)
             fail("the key in %s %s", options->srtp_key_file, problem);
     }
-    if (options->srtp && !secret->suite) {
+    if (options->srtp && secrets.count == 0) {
+        srtp_secret *secret = &secrets.items[secrets.count++];
         secret->suite = suite ? suite : TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80;
         system_random(secret->key, tenuto_srtp_key_bytes(secret->suite));
     }
-    if (suite && !secret->suite)
+    if (suite && secrets.count == 0)
         fail_usage("--srtp-suite needs a key; add --srtp-key or --srtp-key-file");
+    return secrets;
 }

@@ -27,10 +27,27 @@ static void read_payload_option(const char *text, stream_description *stream)
         fail_usage("--pt must be TYPE=CODEC, with a type from 0 to 127 and one of " CODEC_NAMES
                    "; not \"%s\"",
                    text);
+    char lack[PROBLEM_BYTES];
+    if (!codec_is_at_hand(payload.codec)) {
+        codec_explain_lack(end + 1, lack);
+        fail("--pt names %s", lack);
+    }
     payload.type = (uint32_t)type;
     stream->is_stereo |= payload.channels == 2;
     if (!stream_set_payload(stream, payload))
         fail_usage("--pt and --sdp give more than %d payload types", MAX_PAYLOAD_FORMATS);
+}
+
+static void use_given_keys(const options *options, stream_description *stream)
+{
+    const srtp_secret described = stream->secret;
+    secret_list secrets = settings_keys(options);
+    /* The two AES-CM suites have keys of one length, and then the SDP knows better. */
+    for (srtp_secret *key = secrets.items; key < secrets.items + secrets.count; key++)
+        if (!options->srtp_suite && key->suite == TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80 &&
+            described.suite == TENUTO_SRTP_AES_CM_128_HMAC_SHA1_32)
+            key->suite = described.suite;
+    stream_set_secrets(stream, &secrets);
 }
 
 void settings_stream(const options *options, stream_description *stream)
@@ -40,21 +57,16 @@ void settings_stream(const options *options, stream_description *stream)
         load_sdp(options->sdp, stream);
     for (size_t i = 0; i < options->pt.count; i++)
         read_payload_option(options->pt.items[i], stream);
-    if (options->sdp && !stream_has_audio(stream) && stream->unsupported[0])
-        fail("the SDP file %s offers %s, which is not supported; have the sender use Opus, PCMU, "
-             "PCMA, G722 or L16",
-             options->sdp, stream->unsupported);
+    if (options->sdp && !stream_has_audio(stream) && stream->lacking_count > 0) {
+        char lack[PROBLEM_BYTES];
+        codec_explain_lack(stream->lacking[0].name, lack);
+        fail("the SDP file %s offers %s", options->sdp, lack);
+    }
     stream->nack |= options->nack;
-    srtp_secret described = stream->secret;
-    stream->secret = (srtp_secret){0};
-    if (options->srtp_key || options->srtp_key_file || !described.suite)
-        settings_key(options, &stream->secret);
-    /* The two AES-CM suites have keys of one length, and then the SDP knows better. */
-    if (!stream->secret.suite)
-        stream->secret = described;
-    else if (!options->srtp_suite &&
-             tenuto_srtp_key_bytes(described.suite) == tenuto_srtp_key_bytes(stream->secret.suite))
-        stream->secret.suite = described.suite;
+    if (options->srtp_key || options->srtp_key_file || !stream->secret.suite)
+        use_given_keys(options, stream);
+    else if (stream->key_problem[0])
+        note("warning: in %s, %s; using the other keys", options->sdp, stream->key_problem);
 }
 
 void settings_receiver(const options *options, const stream_description *stream,

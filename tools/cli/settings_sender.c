@@ -87,7 +87,10 @@ void settings_sender(const options *options, uint32_t source_hz, uint32_t source
         read_rs(options->rs, config);
     config->nack = options->nack || options->rtx;
     config->rtx_payload_type = options->rtx ? rtx_of(config).type : 0;
-    settings_key(options, &stream->secret);
+    secret_list secrets = settings_keys(options);
+    stream_set_secrets(stream, &secrets);
+    if (secrets.count > 1 || !srtp_secret_is_simple(&stream->secret))
+        fail_usage("sending takes one key, with no MKI, UNENCRYPTED_SRTP or UNENCRYPTED_SRTCP");
     config->srtp_suite = stream->secret.suite;
     config->srtp_key = stream->secret.suite ? stream->secret.key : NULL;
     config->srtp_key_bytes = (uint32_t)tenuto_srtp_key_bytes(stream->secret.suite);

@@ -5,6 +5,7 @@
 #include "call/peer.h"
 #include "cli/messages.h"
 #include "cli/settings.h"
+#include "codecs/telephone.h"
 #include "io/system.h"
 #include "io/udp.h"
 #include "rtp/rtp.h"
@@ -174,6 +175,19 @@ static void explain_no_audio(const listener *self, call *call)
     call->has_failed = true;
 }
 
+/* What a config cannot say: an MKI, session parameters, and the keys after the first. */
+static void set_further_keys(call *call, const stream_description *stream, bool is_mixing)
+{
+    tenuto_keys keys[MAX_LIVE_SECRETS];
+    for (size_t i = 0, count = stream_list_keys(stream, keys); i < count; i++)
+        if (call_set_keys(call, 0, &keys[i]) != TENUTO_OK)
+            fail("cannot set the SRTP keys");
+    size_t usable = is_mixing ? 1 : MAX_LIVE_SECRETS;
+    if (stream->other_secrets.count >= usable)
+        note("warning: of %zu SRTP keys, %s uses only the first %zu",
+             stream->other_secrets.count + 1, is_mixing ? "--mix" : "receive", usable);
+}
+
 int run_receive(const options *options)
 {
     stream_description stream;
@@ -189,7 +203,10 @@ int run_receive(const options *options)
     call_open_talkers(&call, options,
                       &(call_plan){.talkers = &(talker_plan){.stream = &stream},
                                    .talker_count = self.is_mixing ? 0 : 1,
-                                   .anyone = &stream});
+                                   .anyone = &stream,
+                                   .decoders = telephone_decoders(),
+                                   .decoder_count = TELEPHONE_DECODER_COUNT});
+    set_further_keys(&call, &stream, self.is_mixing);
     call.is_live = true;
     open_sockets(&self, options);
     char title[80];

@@ -12,7 +12,8 @@ enum { SDP_MAX_BYTES = 256 << 10, SDP_MAX_SECTIONS = 16 };
  * those past SDP_MAX_SECTIONS are left out, or 0 with a `problem`. */
 size_t sdp_parse(char *text, stream_description sections[SDP_MAX_SECTIONS], char *problem);
 
-/* The same, but gives the first audio section that we can play, or failing that any audio one. */
+/* The same, but gives the first audio section that we can play, or failing that any audio one.
+ * It is refused if it has a=crypto lines and none can be used. */
 bool sdp_parse_audio(char *text, stream_description *stream, char *problem);
 
 /* Describes what `sender` sends to `stream->place`. This is the only place that writes a key. */

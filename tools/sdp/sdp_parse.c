@@ -1,7 +1,6 @@
 #include "sdp/sdp.h"
 
 #include "cli/messages.h"
-#include "util/verdict.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -13,8 +12,10 @@ typedef struct {
     stream_description session; /* Lines before the first m= apply to every section. */
     stream_description *current;
     bool is_listed[128];
-    int original_type[128]; /* From fmtp's apt, plus one. */
-    char crypto_problem[PROBLEM_BYTES];
+    int original_type[128];       /* From fmtp's apt, plus one. */
+    const char *odd_packing[128]; /* From fmtp: one of RFC 4867's that is not read. */
+    secret_list secrets;
+    secret_list session_secrets;
     size_t line_number;
     char *problem;
 } sdp_parser;
@@ -83,12 +84,6 @@ static void read_rtcp(char *rest, endpoint *place)
     read_address(rest, place);
 }
 
-static void note_unsupported(stream_description *section, const char *name)
-{
-    if (!section->unsupported[0])
-        snprintf(section->unsupported, sizeof section->unsupported, "%s", name);
-}
-
 static bool read_rtpmap(sdp_parser *parser, char *rest)
 {
     stream_description *section = parser->current;
@@ -97,9 +92,8 @@ static bool read_rtpmap(sdp_parser *parser, char *rest)
     if (type < 0 || !*name)
         return refuse(parser, "a=rtpmap:111 opus/48000/2");
     tenuto_payload payload;
-    section->is_declared[type] = true;
-    if (!payload_from_name(name, &payload) || tn_codec_check_built(payload.codec).problem) {
-        note_unsupported(section, name);
+    if (!payload_from_name(name, &payload) || !codec_is_at_hand(payload.codec)) {
+        stream_set_lacking(section, (uint32_t)type, name);
         return true;
     }
     payload.type = (uint32_t)type;
@@ -118,19 +112,21 @@ static void read_fmtp(sdp_parser *parser, char *rest)
             parser->original_type[type] = (int)value + 1;
         else if (strcasecmp(name, "stereo") == 0 || strcasecmp(name, "sprop-stereo") == 0)
             parser->current->is_stereo |= value == 1;
+        else if (strcasecmp(name, "interleaving") == 0 && parameter)
+            parser->odd_packing[type] = "with interleaving";
+        else if (strcasecmp(name, "robust-sorting") == 0 && value == 1)
+            parser->odd_packing[type] = "with robust-sorting";
     }
 }
 
-/* An offer may list several suites. The first that we can use counts. */
-static void read_crypto(sdp_parser *parser, char *rest)
+/* An offer may have several lines, and the answer may choose any, so all their keys are kept. */
+static void read_crypto(sdp_parser *parser, const char *rest)
 {
-    if (parser->current->secret.suite)
-        return;
-    take_word(&rest);
-    tenuto_srtp_suite suite = srtp_suite_from_name(take_word(&rest));
-    char why[PROBLEM_BYTES] = "is for a suite other than " SRTP_SUITE_NAMES;
-    if (!suite || !srtp_secret_parse(take_word(&rest), suite, &parser->current->secret, why))
-        set_problem(parser->crypto_problem, "the key on line %zu %s", parser->line_number, why);
+    char why[PROBLEM_BYTES];
+    char *problem = parser->current->key_problem;
+    if (!srtp_secrets_parse(rest, TENUTO_SRTP_NONE, &parser->secrets, why) && !*problem)
+        snprintf(problem, KEY_PROBLEM_BYTES, "the key on line %u %.160s",
+                 (unsigned)parser->line_number, why);
 }
 
 static bool read_attribute(sdp_parser *parser, char *rest)
@@ -167,33 +163,36 @@ static void add_static_payloads(const sdp_parser *parser)
         tenuto_payload payload;
         if (!parser->is_listed[type] || section->is_declared[type])
             continue;
-        char name[40];
-        snprintf(name, sizeof name, "payload type %u%s", type,
-                 type < FIRST_DYNAMIC_TYPE ? "" : " with no a=rtpmap");
-        if (section->is_audio && payload_from_static_type(type, &payload))
-            stream_offer_payload(section, payload);
-        else
-            note_unsupported(section, name);
-        section->is_declared[type] |= !section->is_audio;
+        const char *name = static_type_name(type);
+        if (section->is_audio && payload_from_static_type(type, &payload) &&
+            codec_is_at_hand(payload.codec))
+            stream_set_payload(section, payload);
+        else if (name || !section->is_audio)
+            stream_set_lacking(section, type, name ? name : "video");
     }
 }
 
-static bool finish_section(sdp_parser *parser)
+static void finish_section(sdp_parser *parser)
 {
     stream_description *section = parser->current;
     add_static_payloads(parser);
-    for (size_t i = 0; i < section->payload_count; i++) {
+    for (size_t i = section->payload_count; i-- > 0;) {
         tenuto_payload *payload = &section->payloads[i];
         if (parser->original_type[payload->type] > 0)
             payload->original_type = (uint32_t)parser->original_type[payload->type] - 1;
-        section->is_stereo |= payload->codec == TENUTO_CODEC_L16 && payload->channels == 2;
+        section->is_stereo |= payload->channels == 2;
+        if (parser->odd_packing[payload->type]) {
+            payload_name name;
+            snprintf(name.text, sizeof name.text, "%s %s", codec_name(payload->codec),
+                     parser->odd_packing[payload->type]);
+            stream_set_lacking(section, payload->type, name.text);
+        }
     }
-    if (section->is_audio && !section->secret.suite && parser->crypto_problem[0])
-        return set_problem(parser->problem, "%s", parser->crypto_problem);
+    stream_set_secrets(section, &parser->secrets);
+    parser->secrets = parser->session_secrets;
     memset(parser->is_listed, 0, sizeof parser->is_listed);
     memset(parser->original_type, 0, sizeof parser->original_type);
-    parser->crypto_problem[0] = '\0';
-    return true;
+    memset(parser->odd_packing, 0, sizeof parser->odd_packing);
 }
 
 /* Returns the line's type letter in lower case and moves past the '=', or 0 for other lines. */
@@ -218,8 +217,10 @@ size_t sdp_parse(char *text, stream_description sections[SDP_MAX_SECTIONS], char
         if (type == 'm' && count == SDP_MAX_SECTIONS)
             break;
         if (type == 'm') {
-            if (count > 0 && !finish_section(&parser))
-                return 0;
+            if (count > 0)
+                finish_section(&parser);
+            else
+                parser.session_secrets = parser.secrets;
             sections[count] = parser.session;
             parser.current = &sections[count++];
         }
@@ -231,7 +232,9 @@ size_t sdp_parse(char *text, stream_description sections[SDP_MAX_SECTIONS], char
     }
     if (count == 0)
         set_problem(problem, "it has no m=audio line, so it does not describe an audio stream");
-    return count > 0 && finish_section(&parser) ? count : 0;
+    else
+        finish_section(&parser);
+    return count;
 }
 
 bool sdp_parse_audio(char *text, stream_description *stream, char *problem)
@@ -250,5 +253,7 @@ bool sdp_parse_audio(char *text, stream_description *stream, char *problem)
     if (count > 0 && best_rank == 0)
         set_problem(problem, "it has no m=audio line among its first %d sections",
                     SDP_MAX_SECTIONS);
+    if (best_rank > 0 && !stream->secret.suite && stream->key_problem[0])
+        return set_problem(problem, "%s", stream->key_problem);
     return best_rank > 0;
 }

@@ -1,12 +1,13 @@
 #include "sdp/sdp.h"
 
+#include "io/udp.h"
 #include "sdp/base64.h"
 
 static void write_payload(FILE *to, const tenuto_payload *payload, const tenuto_payload *audio,
                           const tenuto_sender_config *sender)
 {
     /* Repair formats run on the audio's clock, and RFC 7587 has Opus always claim two channels. */
-    unsigned clock_hz = TICKS_PER_SECOND / tn_payload_format(audio).clock_ticks;
+    unsigned clock_hz = payload_clock_hz(audio);
     bool names_channels = payload == audio || payload->codec == TENUTO_CODEC_RED;
     bool has_two = audio->codec == TENUTO_CODEC_OPUS || sender->channels == 2;
     fprintf(to, "a=rtpmap:%u %s/%u%s\r\n", payload->type, codec_name(payload->codec), clock_hz,
@@ -28,15 +29,20 @@ void sdp_write(FILE *to, const stream_description *stream, const tenuto_sender_c
 {
     endpoint_name address = endpoint_address_text(&stream->place);
     unsigned version = stream->place.version;
-    fprintf(to, "v=0\r\no=- %u 1 IN IP%u %s\r\ns=Tenuto\r\nc=IN IP%u %s\r\nt=0 0\r\n", sender->ssrc,
-            version, address.text, version, address.text);
+    /* An IPv4 group is followed by the packets' time to live, and an origin is never a group. */
+    bool is_group = udp_is_multicast(&stream->place);
+    const char *own_address = version == 4 ? "127.0.0.1" : "::1";
+    fprintf(to, "v=0\r\no=- %u 1 IN IP%u %s\r\ns=Tenuto\r\nc=IN IP%u %s%s\r\nt=0 0\r\n",
+            sender->ssrc, version, is_group ? own_address : address.text, version, address.text,
+            is_group && version == 4 ? "/1" : "");
     /* a=rtcp-fb means something only under a profile with feedback (RFC 4585, section 4.2). */
     fprintf(to, "m=audio %u RTP/%s%s", stream->place.port, stream->secret.suite ? "SAVP" : "AVP",
             stream->nack ? "F" : "");
     for (size_t i = 0; i < stream->payload_count; i++)
         fprintf(to, " %u", stream->payloads[i].type);
     fputs("\r\n", to);
-    for (size_t i = 0; i < stream->payload_count; i++)
+    /* The audio's goes last, since ffmpeg takes the number of channels from the last a=rtpmap. */
+    for (size_t i = stream->payload_count; i-- > 0;)
         write_payload(to, &stream->payloads[i], &stream->payloads[0], sender);
     fprintf(to, "a=ptime:%g\r\na=rtcp-mux\r\n", stream->ptime_ms);
     if (stream->nack)

@@ -1,25 +1,6 @@
 #include "sdp/stream_description.h"
 
-#include "util/verdict.h"
-
-#include <stdlib.h>
-#include <strings.h>
-
-static const char *const NAMES[] = {[TENUTO_CODEC_OPUS] = "opus",
-                                    [TENUTO_CODEC_PCMU] = "PCMU",
-                                    [TENUTO_CODEC_PCMA] = "PCMA",
-                                    [TENUTO_CODEC_G722] = "G722",
-                                    [TENUTO_CODEC_L16] = "L16",
-                                    [TENUTO_CODEC_COMFORT_NOISE] = "CN",
-                                    [TENUTO_CODEC_DTMF] = "telephone-event",
-                                    [TENUTO_CODEC_RED] = "red",
-                                    [TENUTO_CODEC_RTX] = "rtx",
-                                    [TENUTO_CODEC_REED_SOLOMON] = "tenuto-rs"};
-
-const char *codec_name(tenuto_codec codec)
-{
-    return tenuto_codec_name(codec);
-}
+#include <stdio.h>
 
 const tenuto_payload *stream_find_payload(const stream_description *stream, uint32_t type)
 {
@@ -43,77 +24,54 @@ bool stream_set_payload(stream_description *stream, tenuto_payload payload)
 
 void stream_offer_payload(stream_description *stream, tenuto_payload payload)
 {
-    if (!stream->is_declared[payload.type] && !tn_codec_check_built(payload.codec).problem)
+    if (!stream->is_declared[payload.type] && codec_is_at_hand(payload.codec))
         stream_set_payload(stream, payload);
+}
+
+void stream_set_lacking(stream_description *stream, uint32_t type, const char *name)
+{
+    const tenuto_payload *known = stream_find_payload(stream, type);
+    if (known)
+        stream->payloads[known - stream->payloads] = stream->payloads[--stream->payload_count];
+    stream->is_declared[type] = true;
+    if (stream->lacking_count == MAX_LACKING_CODECS)
+        return;
+    lacking_codec *added = &stream->lacking[stream->lacking_count++];
+    added->type = (uint8_t)type;
+    snprintf(added->name, sizeof added->name, "%.30s", name);
+}
+
+const char *stream_find_lacking(const stream_description *stream, uint32_t type)
+{
+    for (size_t i = 0; i < stream->lacking_count; i++)
+        if (stream->lacking[i].type == type)
+            return stream->lacking[i].name;
+    return NULL;
 }
 
 bool stream_has_audio(const stream_description *stream)
 {
     for (size_t i = 0; i < stream->payload_count; i++)
-        if (stream->payloads[i].codec <= TENUTO_CODEC_L16)
+        if (codec_role(stream->payloads[i].codec) == ROLE_AUDIO)
             return true;
     return false;
 }
 
-static tenuto_codec codec_from_name(const char *name, size_t length)
+void stream_set_secrets(stream_description *stream, const secret_list *secrets)
 {
-    if (length == 4 && strncasecmp(name, "dtmf", 4) == 0)
-        return TENUTO_CODEC_DTMF;
-    for (int codec = TENUTO_CODEC_OPUS; codec <= TENUTO_CODEC_REED_SOLOMON; codec++)
-        if (strlen(NAMES[codec]) == length && strncasecmp(name, NAMES[codec], length) == 0)
-            return (tenuto_codec)codec;
-    return 0;
+    stream->secret = secrets->count ? secrets->items[0] : (srtp_secret){0};
+    stream->other_secrets.count = 0;
+    for (size_t i = 1; i < secrets->count; i++)
+        stream->other_secrets.items[stream->other_secrets.count++] = secrets->items[i];
 }
 
-/* Reads "/NUMBER" if it is next. Anything absurd comes out as a number that no check passes. */
-static uint32_t take_field(const char **text)
+/* A receiver accepts its older keys until a newer one is used, so the likeliest is set last. */
+size_t stream_list_keys(const stream_description *stream, tenuto_keys keys[MAX_LIVE_SECRETS])
 {
-    if (**text != '/')
-        return 0;
-    char *end = NULL;
-    unsigned long number = strtoul(*text + 1, &end, 10);
-    *text = end;
-    return number > 0 && number < 1000000 ? (uint32_t)number : 1000000;
-}
-
-bool payload_from_name(const char *text, tenuto_payload *payload)
-{
-    size_t length = strcspn(text, "/");
-    tenuto_codec codec = codec_from_name(text, length);
-    const char *rest = text + length;
-    if (codec == TENUTO_CODEC_RTX && strcmp(rest, "/0") == 0)
-        rest += 2;
-    uint32_t rate_hz = take_field(&rest);
-    uint32_t channels = take_field(&rest);
-    *payload = (tenuto_payload){.codec = codec};
-    if (!codec || *rest || channels > 2)
-        return false;
-    switch (codec) {
-    case TENUTO_CODEC_PCMU:
-    case TENUTO_CODEC_PCMA:
-        return (rate_hz == 0 || rate_hz == 8000) && channels < 2;
-    case TENUTO_CODEC_L16:
-    case TENUTO_CODEC_COMFORT_NOISE:
-    case TENUTO_CODEC_DTMF:
-        payload->clock_rate_hz = rate_hz;
-        payload->channels = channels;
-        return rate_hz ? rate_fits_ticks(rate_hz) : codec != TENUTO_CODEC_L16;
-    case TENUTO_CODEC_RTX:
-        payload->original_type = rate_hz < 128 ? rate_hz : 0;
-        return length < strlen(text);
-    default:
-        return true;
-    }
-}
-
-bool payload_from_static_type(uint32_t type, tenuto_payload *payload)
-{
-    static const char *const STATIC_NAMES[FIRST_DYNAMIC_TYPE] = {
-        [0] = "PCMU",         [8] = "PCMA",         [9] = "G722",
-        [10] = "L16/44100/2", [11] = "L16/44100/1", [13] = "CN"};
-    if (type >= FIRST_DYNAMIC_TYPE || !STATIC_NAMES[type])
-        return false;
-    payload_from_name(STATIC_NAMES[type], payload);
-    payload->type = type;
-    return true;
+    size_t count = 0;
+    for (size_t i = min_size(stream->other_secrets.count, MAX_LIVE_SECRETS - 1); i > 0; i--)
+        keys[count++] = srtp_secret_keys(&stream->other_secrets.items[i - 1]);
+    if (count > 0 || !srtp_secret_is_simple(&stream->secret))
+        keys[count++] = srtp_secret_keys(&stream->secret);
+    return count;
 }

@@ -12,20 +12,23 @@ tenuto_payload usual_rtx_for(uint32_t original_type)
         .type = TYPE_FIRST_RTX + index, .codec = TENUTO_CODEC_RTX, .original_type = original_type};
 }
 
+bool usual_payload(uint32_t type, tenuto_payload *payload)
+{
+    static const tenuto_codec CODECS[128] = {[TYPE_OPUS] = TENUTO_CODEC_OPUS,
+                                             [TYPE_RED] = TENUTO_CODEC_RED,
+                                             [TYPE_DTMF] = TENUTO_CODEC_DTMF,
+                                             [TYPE_REED_SOLOMON] = TENUTO_CODEC_REED_SOLOMON};
+    *payload = (tenuto_payload){.type = type, .codec = CODECS[type]};
+    if (type - TYPE_FIRST_RTX < sizeof RESENT_TYPES / sizeof *RESENT_TYPES)
+        *payload = usual_rtx_for(RESENT_TYPES[type - TYPE_FIRST_RTX]);
+    return payload->codec != 0;
+}
+
 void usual_payloads_add(stream_description *stream)
 {
-    static const tenuto_payload USUAL[] = {
-        {.type = TYPE_OPUS, .codec = TENUTO_CODEC_OPUS},
-        {.type = TYPE_RED, .codec = TENUTO_CODEC_RED},
-        {.type = TYPE_DTMF, .codec = TENUTO_CODEC_DTMF},
-        {.type = TYPE_REED_SOLOMON, .codec = TENUTO_CODEC_REED_SOLOMON}};
-    for (size_t i = 0; i < sizeof USUAL / sizeof *USUAL; i++)
-        stream_offer_payload(stream, USUAL[i]);
-    for (size_t i = 0; i < sizeof RESENT_TYPES / sizeof *RESENT_TYPES; i++)
-        stream_offer_payload(stream, usual_rtx_for(RESENT_TYPES[i]));
-    for (uint32_t type = 0; type < FIRST_DYNAMIC_TYPE; type++) {
+    for (uint32_t type = 0; type < 128; type++) {
         tenuto_payload payload;
-        if (payload_from_static_type(type, &payload))
+        if (payload_from_static_type(type, &payload) || usual_payload(type, &payload))
             stream_offer_payload(stream, payload);
     }
 }

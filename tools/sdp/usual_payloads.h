@@ -10,6 +10,9 @@ enum { TYPE_FIRST_RTX = 112, TYPE_REED_SOLOMON = 120 };
 /* `original_type` is one that the tool sends. */
 tenuto_payload usual_rtx_for(uint32_t original_type);
 
+/* What `type` means to the tool's own sender, if it is dynamic and needs no rate. */
+bool usual_payload(uint32_t type, tenuto_payload *payload);
+
 /* Adds the usual meaning of each payload type that `stream` leaves open. */
 void usual_payloads_add(stream_description *stream);
 
