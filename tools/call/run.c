@@ -20,8 +20,9 @@ static void run_on_virtual_clock(call *call, call_feed *feed)
     int64_t next_progress_us = system_now_us() + 2 * (int64_t)PROGRESS_INTERVAL_US;
     for (int64_t pull = 0; !call->has_failed && !system_was_interrupted(); pull++) {
         int64_t now_us = pull * (1000000 / PULLS_PER_SECOND);
-        size_t frames =
-            (size_t)((pull + 1) * call->rate_hz / PULLS_PER_SECOND - call->frames_played);
+        /* A short pull at the end is not made up for, since that would outgrow `samples`. */
+        size_t frames = (size_t)((pull + 1) * call->rate_hz / PULLS_PER_SECOND -
+                                 pull * call->rate_hz / PULLS_PER_SECOND);
         bool has_ended = !call_advance(call, feed, now_us);
         float samples[MAX_PULL_SAMPLES];
         frames = call_pull(call, samples, frames, has_ended, now_us);
