@@ -28,7 +28,7 @@ void tn_applicants_init(applicant_list *list, bump_arena *arena, size_t places, 
 static applicant *any_entry(applicant_list *list)
 {
     list->seed = list->seed * 1664525U + 1013904223U;
-    return &list->entries[(list->seed >> 8) % list->entry_count];
+    return &list->entries[(uint64_t)list->seed * list->entry_count >> 32];
 }
 
 /* In turn, a fast flood would push out every entry before its second packet. By lot, some last. */

@@ -45,9 +45,9 @@ static void send_packet(tenuto_mixer *mixer, uint32_t ssrc, int step)
 void churn_network(tenuto_mixer *mixer, int step)
 {
     int64_t now_us = (int64_t)step * CHURN_STEP_US;
-    for (uint8_t ssrc = 0; ssrc < CHURN_NAMES; ssrc++) {
-        int age = (step + 25 * ssrc) % (25 * CHURN_NAMES);
-        const uint8_t bye[] = {0x81, 203, 0, 1, 0, 0, 0, ssrc};
+    for (uint32_t ssrc = 0; ssrc < CHURN_NAMES; ssrc++) {
+        int age = (step + 25 * (int)ssrc) % (25 * CHURN_NAMES);
+        const uint8_t bye[] = {0x81, 203, 0, 1, 0, 0, 0, (uint8_t)ssrc};
         if (age == 0 && ssrc == 3)
             tenuto_mixer_add_talker(
                 mixer, &(tenuto_talker_config){sizeof(tenuto_talker_config), .ssrc = ssrc});
