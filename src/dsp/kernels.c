@@ -54,7 +54,8 @@ void tn_kernels_plain_to_s16(int16_t *to, const float *from, size_t count)
 }
 
 static const dsp_kernels PLAIN = {
-    "plain", dot, correlate, copy_clipped, synthesise, resample, tn_kernels_plain_to_s16};
+    "plain",  dot, correlate, copy_clipped, synthesise, resample, tn_kernels_plain_to_s16,
+    correlate};
 
 const dsp_kernels *tn_kernels_select(unsigned allowed)
 {

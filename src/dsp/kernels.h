@@ -36,6 +36,9 @@ typedef struct {
                      float *out, size_t count);
     /* Scales by 32768, limits, and rounds to the nearest even. NaN gives the lowest value. */
     void (*to_s16)(int16_t *to, const float *from, size_t count);
+    /* The sums of `correlate` in any order of adding, which for a long pattern can be quicker. */
+    void (*filter)(const float *taps, const float *signal, size_t count, size_t offsets,
+                   float *sums);
 } dsp_kernels;
 
 enum { KERNELS_PLAIN = 0, KERNELS_AVX2 = 1, KERNELS_NEON = 2, KERNELS_BEST = 3 };

@@ -64,6 +64,46 @@ AVX2 static void correlate(const float *pattern, const float *signal, size_t cou
         sums[done] = dot(pattern, signal + done, count);
 }
 
+enum { FILTER_VECTORS = 10, SHARING_TAPS = 3 };
+
+/* Taps that are a vector apart meet the same inputs, so one load serves several. Loads are what
+ * limits `correlate`. */
+AVX2 INLINED void add_taps(const float *taps, size_t sharing, const float *signal, __m256 *block)
+{
+    __m256 tap[SHARING_TAPS];
+#pragma GCC unroll 3
+    for (size_t j = 0; j < sharing; j++)
+        tap[j] = _mm256_set1_ps(taps[j * LANES]);
+#pragma GCC unroll 12
+    for (size_t k = 0; k < FILTER_VECTORS + sharing - 1; k++) {
+        __m256 in = _mm256_loadu_ps(signal + k * LANES);
+        __asm__("" : "+x"(in));
+#pragma GCC unroll 3
+        for (size_t j = 0; j < sharing; j++)
+            if (k >= j && k - j < FILTER_VECTORS)
+                block[k - j] = _mm256_fmadd_ps(tap[j], in, block[k - j]);
+    }
+}
+
+AVX2 static void filter(const float *taps, const float *signal, size_t count, size_t offsets,
+                        float *sums)
+{
+    size_t done = 0;
+    for (; done + FILTER_VECTORS * LANES <= offsets; done += FILTER_VECTORS * LANES) {
+        __m256 block[FILTER_VECTORS] = {0};
+        size_t i = 0;
+        for (; i + SHARING_TAPS * LANES <= count; i += SHARING_TAPS * LANES)
+            for (size_t lane = i; lane < i + LANES; lane++)
+                add_taps(taps + lane, SHARING_TAPS, signal + done + lane, block);
+        for (; i < count; i++)
+            add_taps(taps + i, 1, signal + done + i, block);
+#pragma GCC unroll 10
+        for (size_t k = 0; k < FILTER_VECTORS; k++)
+            _mm256_storeu_ps(sums + done + k * LANES, block[k]);
+    }
+    correlate(taps, signal + done, count, offsets - done, sums + done);
+}
+
 AVX2 static void copy_clipped(float *to, const float *from, size_t count)
 {
     const __m256 high = _mm256_set1_ps(1.0F);
@@ -175,5 +215,5 @@ AVX2 static void to_s16(int16_t *to, const float *from, size_t count)
 }
 
 const dsp_kernels tn_kernels_avx2 = {"avx2",     dot,      correlate, copy_clipped,
-                                     synthesise, resample, to_s16};
+                                     synthesise, resample, to_s16,    filter};
 #endif

@@ -126,5 +126,5 @@ static void to_s16(int16_t *to, const float *from, size_t count)
 }
 
 const dsp_kernels tn_kernels_neon = {"neon",     dot,      correlate, copy_clipped,
-                                     synthesise, resample, to_s16};
+                                     synthesise, resample, to_s16,    correlate};
 #endif

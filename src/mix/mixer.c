@@ -1,7 +1,6 @@
 /* Making a mixer, and the calls of its audio side. */
 #include "mix/mixer.h"
 
-#include "codec/pcm.h"
 #include "mix/config.h"
 #include "util/ticks.h"
 
@@ -112,8 +111,8 @@ void tenuto_mixer_pull_s16(tenuto_mixer *mixer, int16_t *samples, size_t frame_c
     for (size_t done = 0; done < frame_count; done += desk->block_capacity) {
         size_t frames = min_size(frame_count - done, desk->block_capacity);
         tn_desk_mix(desk, desk->scratch, frames, now_us);
-        for (size_t i = 0; i < frames * desk->channels; i++)
-            *samples++ = sample_to_s16(desk->scratch[i]);
+        desk->context.kernels->to_s16(samples + done * desk->channels, desk->scratch,
+                                      frames * desk->channels);
     }
 }
 

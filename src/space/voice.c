@@ -83,7 +83,7 @@ static void filter_for_ear(const sound_stage *stage, const ear_filter *ear, cons
                            float *out, size_t frames)
 {
     size_t taps = head_taps(&stage->head);
-    stage->kernels->correlate(ear->taps, audio - ear->delay - (taps - 1), taps, frames, out);
+    stage->kernels->filter(ear->taps, audio - ear->delay - (taps - 1), taps, frames, out);
 }
 
 static void add_to_ears(placed_voice *voice, const sound_stage *stage, const glide *now,

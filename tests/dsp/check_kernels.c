@@ -31,6 +31,7 @@ static int check(const dsp_kernels *plain, const dsp_kernels *fast, size_t count
     for (size_t i = 0; i < 2; i++) {
         sums[i][0] = both[i]->dot(a + count % 7, b + count % 5, count);
         both[i]->correlate(a + count % 3, b + 1, count, count % MOST_OFFSETS, sums[i] + 1);
+        both[i]->filter(a + count % 5, b + 3, count, count * 7 % 250, sums[i] + 1 + MOST_OFFSETS);
         both[i]->copy_clipped(copies[i] + count % 7, a + count % 3, count);
         memcpy(filtered[i], a, sizeof a);
         both[i]->synthesise(taps, filtered[i], filtered[i] + FILTER_ORDER + count % 2, count,
