@@ -19,7 +19,8 @@ embed_text(REPORT_SCRIPT report/page.js)
 
 # Everything but main, so that the tests and the fuzzers can link it.
 add_library(tenuto_tool_parts STATIC
-  bench/cores.c bench/findings.c bench/launch.c bench/page.c bench/page_plots.c bench/players.c
+  bench/cores.c bench/findings.c bench/launch.c bench/mixing.c bench/page.c bench/page_plots.c
+  bench/players.c
   bench/printing.c bench/ratios.c bench/recorded_call.c bench/results.c bench/synthetic_voice.c
   bench/timing.c
   bench/whole_receiver.c

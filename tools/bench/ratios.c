@@ -31,7 +31,13 @@ static const ratio_recipe HEADLINES[] = {
     {"one_core_path_vs_malloc", "glibc's best packet path over the pool's, on one core",
      TABLE_PACKET_PATH, "one_core_over_pool", {"malloc", "malloc_ring", "untrimmed", "untrimmed_ring"}, NULL, NULL},
     {"cost_at_1000_streams", "a stream's time among 1000 over its time alone",
-     TABLE_STREAMS, "at_1", {"tenuto"}, "tenuto", "at_1000"}};
+     TABLE_STREAMS, "at_1", {"tenuto"}, "tenuto", "at_1000"},
+    {"mix_over_receivers", "mixing 32 talkers over their 32 receivers",
+     TABLE_MIXING, "over_32_receivers", {"mixed_32"}, NULL, NULL},
+    {"binaural_over_receivers", "the same, placed for headphones",
+     TABLE_MIXING, "over_32_receivers", {"binaural_32"}, NULL, NULL},
+    {"room_of_200_in_receivers", "200 talkers with 3 speaking, over one receiver",
+     TABLE_MIXING, "in_receivers", {"speaking_3_of_200"}, NULL, NULL}};
 
 static const ratio_recipe OTHERS[] = {
     {"packet_path_vs_malloc", "glibc's best packet path over the pool's, on two cores",

@@ -2,6 +2,7 @@
 
 #include "bench/cores.h"
 #include "bench/launch.h"
+#include "bench/mixing.h"
 #include "bench/page.h"
 #include "bench/printing.h"
 #include "bench/ratios.h"
@@ -151,6 +152,8 @@ static void measure(const options *options, bench_findings *findings)
     bench_g711(scale, calls, &tables[TABLE_G711]);
     show_status("streams per core");
     bench_crowds(scale, calls, &tables[TABLE_STREAMS]);
+    show_status("mixing");
+    bench_mixing(scale, &calls[CALL_WIFI], &tables[TABLE_MIXING]);
     clear_status();
     free(calls);
 }
