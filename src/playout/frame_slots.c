@@ -43,8 +43,7 @@ size_t tn_supply_reclaim(frame_supply *supply)
     return supply->slots - supply->out;
 }
 
-/* Looks at the return ring only when the slots that have been used before run dry, which keeps that
- * ring's cache line with the audio thread for most packets. */
+/* Slots that have been used before come first, so that the high-water mark means something. */
 static bool has_room(frame_supply *supply, size_t count)
 {
     if (supply->out + count <= supply->pool.high_water)
@@ -58,15 +57,12 @@ static bool has_room(frame_supply *supply, size_t count)
     return true;
 }
 
-queued_frame *tn_supply_take(frame_supply *supply, size_t payload_bytes)
+static queued_frame *make_chain(frame_supply *supply, size_t count)
 {
-    size_t count = slots_for(payload_bytes);
     if (!has_room(supply, count))
         return NULL;
     supply->out += count;
-    shared_add(&supply->taken, (int64_t)count);
     queued_frame *frame = tn_pool_take(&supply->pool);
-    frame->size = (uint16_t)payload_bytes;
     const char *slot = (const char *)frame;
     int32_t *link = &frame->more;
     while (--count > 0) {
@@ -76,6 +72,24 @@ queued_frame *tn_supply_take(frame_supply *supply, size_t payload_bytes)
         link = &piece->more;
     }
     *link = 0;
+    return frame;
+}
+
+queued_frame *tn_supply_take(frame_supply *supply, size_t payload_bytes)
+{
+    size_t count = slots_for(payload_bytes);
+    /* A stream's frames are mostly of one length, so a chain that has come home is used as it is.
+     */
+    queued_frame *frame = pop_frame(supply, &supply->returns);
+    if (!frame || slots_for(frame->size) != count) {
+        if (frame)
+            free_slots(supply, frame);
+        frame = make_chain(supply, count);
+        if (!frame)
+            return NULL;
+    }
+    frame->size = (uint16_t)payload_bytes;
+    shared_add(&supply->taken, (int64_t)count);
     return frame;
 }
 

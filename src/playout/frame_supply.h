@@ -25,7 +25,7 @@ typedef struct {
 } frame_supply;
 
 /* All of these are in frame_slots.c, the one file that knows where slots come from. The benchmark
- * links another in its place to measure malloc. */
+ * wraps each of them to measure malloc. */
 
 void tn_supply_init(frame_supply *supply, bump_arena *arena, size_t slots);
 
