@@ -12,7 +12,7 @@
 #include <sched.h>
 #include <stdlib.h>
 
-enum { STREAMS = 32, BLOCK_US = DEADLINE_BLOCK_US, BLOCK_FRAMES = 120, HEADROOM_BYTES = 48 << 20 };
+enum { STREAMS = 32, BLOCK_US = DEADLINE_BLOCK_US, BLOCK_FRAMES = 120, HEADROOM_BYTES = 24 << 20 };
 /* The streams settle off the clock. The first blocks on it, with new threads, are not counted. */
 enum { SETTLING_BLOCKS = 400, UNCOUNTED_BLOCKS = 12, MOST_BLOCKS = 240, BLOCKS_PER_READING = 4 };
 
@@ -38,6 +38,7 @@ typedef struct {
     /* By the network thread. */
     double push_us[MOST_BLOCKS];
     double resident_mib[MOST_BLOCKS / BLOCKS_PER_READING];
+    double most_behind_ms; /* Far behind, it starves the streams, which makes their pulls cheap. */
     long push_faults;
     long dropped;
 } deadline_run;
@@ -105,13 +106,14 @@ static void run_network_thread(deadline_run *run, heap_load *load)
 {
     heap_shelf other_work = {64, 256, 256 << 10, .luck = {3}};
     for (int block = -UNCOUNTED_BLOCKS; block < run->blocks; block++) {
-        await_block(run, block - 0.5);
+        int64_t due_ns = await_block(run, block - 0.5);
         long faults_before = troubles_so_far().page_faults;
         int64_t start_ns = now_ns();
         push_arrivals(run, block);
         if (block < 0)
             continue;
         run->push_us[block] = (double)(now_ns() - start_ns) / 1000;
+        run->most_behind_ms = fmax(run->most_behind_ms, (double)(start_ns - due_ns) / 1e6);
         run->push_faults += troubles_so_far().page_faults - faults_before;
         if (block % BLOCKS_PER_READING == 0)
             run->resident_mib[block / BLOCKS_PER_READING] = resident_bytes() / (1 << 20);
@@ -161,6 +163,7 @@ static void report_times(deadline_run *run, const worker_task *task)
     results_add(table, task->row, "missed", missed);
     results_add(table, task->row, "waits", (double)run->audio_troubles.waits);
     results_add(table, task->row, "push_max_us", round(quantile(run->push_us, blocks, 1)));
+    results_add(table, task->row, "push_behind_ms", round(run->most_behind_ms));
     findings_set_fact(task->findings, FACT_PRIORITY,
                       run->has_priority ? "real time" : "ordinary; real time was refused");
 }
@@ -200,10 +203,10 @@ void bench_deadline(const worker_task *task)
     open_streams(&run, task->scale);
 
     bool is_loaded = !task_has(task, "alone");
-    run.start_ns = now_ns() + (int64_t)(UNCOUNTED_BLOCKS + 1) * BLOCK_US * 1000;
-    pthread_t audio = start_thread(run_audio_thread, &run);
     if (is_loaded)
         heap_load_start(&load, !task_has(task, "untrimmed"));
+    run.start_ns = now_ns() + (int64_t)(UNCOUNTED_BLOCKS + 1) * BLOCK_US * 1000;
+    pthread_t audio = start_thread(run_audio_thread, &run);
     if (!cap_memory(HEADROOM_BYTES))
         fail("cannot put a cap on memory");
     run_network_thread(&run, is_loaded ? &load : NULL);

@@ -103,6 +103,7 @@ void heap_load_start(heap_load *load, bool trims)
     load->trims = trims;
     load->large = (heap_shelf){16, 64 << 10, 4 << 20, .luck = {1}};
     load->small = (heap_shelf){SHELF_PLACES, 16, 4 << 10, .luck = {2}};
+    shelf_churn(&load->large, load->large.places);
     load->threads[0] = start_thread(turn_over_large_blocks, load);
     load->threads[1] = start_thread(turn_over_small_blocks, load);
 }

@@ -7,7 +7,8 @@
 #define HOW_TO_READ_CELLS                                                                          \
     "A figure is the median of interleaved repeats, \u00b1 half their interquartile range, or "    \
     "with "                                                                                        \
-    "their whole range in brackets. It stands alone if all repeats agree."
+    "their whole range in brackets. It stands alone if all repeats agree, or if there was time "   \
+    "for only one."
 
 enum { CELL_TEXT_BYTES = 80 };
 

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_RIVALS = 6 };
+enum { MOST_RIVALS = 10 };
 
 typedef struct {
     const char *key;
@@ -43,9 +43,8 @@ static const ratio_recipe OTHERS[] = {
     {"packet_path_vs_malloc", "glibc's best packet path over the pool's, on two cores",
      TABLE_PACKET_PATH, "over_pool", {"malloc", "malloc_ring", "untrimmed", "untrimmed_ring"}, NULL, NULL},
     {"packet_path_vs_best_allocator", "the same, for the best of all allocators",
-     TABLE_PACKET_PATH, "over_pool", {"malloc_ring", "untrimmed_ring", "tcmalloc_ring", "mimalloc_ring", "jemalloc_ring"}, NULL, NULL},
-    {"packet_path_vs_plain_malloc", "the same, for glibc freeing on the audio thread",
-     TABLE_PACKET_PATH, "over_pool", {"malloc"}, NULL, NULL},
+     TABLE_PACKET_PATH, "over_pool", {"malloc", "malloc_ring", "untrimmed", "untrimmed_ring", "tcmalloc", "tcmalloc_ring",
+                                      "mimalloc", "mimalloc_ring", "jemalloc", "jemalloc_ring"}, NULL, NULL},
     {"pool_vs_glibc", "glibc's time over the pool's, for fifo_1500",
      TABLE_ALLOCATION, "fifo_1500", {"glibc", "untrimmed"}, "pool", "fifo_1500"},
     {"pool_vs_best_allocator", "the same, for the best of all allocators",
