@@ -73,7 +73,7 @@ class Sockets(ToolTest):
         for name, words, _ in cases:
             port = free_port()
             receivers.append(self.start_listener("receive", "--listen", port, "--srtp-key", KEY, *words))
-            self.tenuto("send", name, "--to", port, "--srtp-key", KEY, "--red", 1, "--duration", 0.2)
+            self.tenuto("send", name, "--to", port, "--srtp-key", KEY, "--red", 1, "--ptime", 10, "--duration", 0.25)
         for receiver, (_, _, is_hinted) in zip(receivers, cases):
             self.finish(receiver)
             self.assertEqual(self.err.count("add --channels 2"), is_hinted)
@@ -96,7 +96,7 @@ class Sockets(ToolTest):
         self.assertIn("key is probably wrong", self.err)
 
     def test_an_undeclared_type_and_a_missing_key_get_hints(self):
-        for words, hint in (["--codec", "l16"], "--pt 96="), (["--srtp-key", KEY], "encrypted.*--srtp-key"):
+        for words, hint in (["--codec", "l16"], "--pt 96=l16/16000"), (["--srtp-key", KEY], "encrypted.*--srtp-key"):
             port = free_port()
             receiver = self.start_listener("receive", "--listen", port, "--duration", 3)
             self.tenuto("send", "in.wav", "--to", port, "--duration", 1, *words)

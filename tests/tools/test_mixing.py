@@ -93,6 +93,14 @@ class Simulate(ToolTest):
             if azimuth == 90:
                 self.assertTrue(0.6 < lead_ms < 0.8 and min(levels_db) > 2, (lead_ms, levels_db))
 
+    def test_a_capture_of_them_replays_as_a_mix(self):
+        self.tenuto("simulate", *self.write_tones(300, 500, 700), "--network", "lan", "--pcap", "all.pcap")
+        result = self.tenuto("replay", "all.pcap", "--azimuth", "90,0,-90", "-o", "out.wav", "--json")
+        self.assertEqual([talker["packetsReceived"] for talker in result["talkers"]], [51] * 3)
+        balances = [np.subtract(*strength(self.heard(), hz)) for hz in (300, 500, 700)]
+        np.testing.assert_allclose(sorted(balances), [-0.2, 0, 0.2], atol=0.03)
+        self.refused(2, "--azimuth has 2 values for 3 talkers", "replay", "all.pcap", "--mix", "--azimuth", "90,0")
+
 
 class Mistakes(ToolTest):
     def test_wrong_usage_names_the_cause(self):

@@ -59,7 +59,7 @@ class Peers(ToolTest):
         tone = self.write_tones(5000, seconds=0.4)[0]
         for codec, form in ("l24/48000/2", (48000, 2)), ("pcmu/16000", (16000, 1)):
             port = free_port()
-            sending = [TENUTO, "send", tone, "--to", port, "--codec", codec, "--ptime", 2.5]
+            sending = [TENUTO, "send", tone, "--to", port, "--codec", codec, "--ptime", 2.5, "--rtx"]
             self.run_program(*sending, "--sdp-out", "call.sdp", "--duration", 0.02)
             ffmpeg = self.start(*FFMPEG, "-protocol_whitelist", "file,udp,rtp", "-localaddr", "127.0.0.1",
                                 "-i", "call.sdp", "-t", 0.3, "out.wav")

@@ -38,6 +38,15 @@ class Report(ToolTest):
             gaps.append((np.abs(frames).max(1) < 3e-4).sum())
         self.assertGreater(gaps[1], 20 + 2 * gaps[0])
 
+    def test_a_lane_marks_a_loss_where_it_was_and_not_the_leaving(self):
+        (self.dir / "t.txt").write_text("0\n" * 25 + "lost\n" * 5 + "0\n" * 170)
+        self.tenuto("simulate", *self.write_tones(300, 500), "--trace", "t.txt", "--min-delay", 40,
+                    "--report", "r.html")
+        lanes = re.findall(r'plot lane.*?dot lost" d="([^"]*)', (self.dir / "r.html").read_text())
+        marks = [[int(x) / 2000 for x in re.findall(r"M(\d+)", lane)] for lane in lanes]
+        self.assertTrue(0.35 < min(marks[0]) < max(marks[0]) < 0.6, marks)
+        self.assertEqual(marks[1], [])
+
     def test_a_call_in_which_nothing_arrives_still_has_a_page(self):
         self.tenuto("simulate", "in.wav", "--loss", 100, "--report", "r.html")
         page = (self.dir / "r.html").read_text()
@@ -101,8 +110,6 @@ class Report(ToolTest):
         self.assertTrue(left["right"] < head["left"] and abs(left["y"] - head["y"]) < 10)
         self.assertTrue(behind["left"] > head["right"] and behind["top"] > head["bottom"])
         self.assertEqual(len(boxes(".delay")), 2)
-        for marks in boxes(".lane .lost"):
-            self.assertLess(marks["right"], lane["x"] + 0.9 * lane["width"], "leaving is drawn as a loss")
         self.assertEqual(browser.seen("Runtime.exceptionThrown"), [])
 
 

@@ -121,13 +121,19 @@ size_t call_pull(call *call, float *samples, size_t frames, bool feed_has_ended,
     return call->engine->pull(call, samples, frames, feed_has_ended, now_us);
 }
 
+/* Ciphertext read as Opus claims stereo half the time, but is as often malformed. */
+static bool is_stereo(const tenuto_stats *stats)
+{
+    return stats->stereo_packets_received >= 16 * (stats->packets_malformed + 1);
+}
+
 /* A live output has its channels before the first packet shows how many the stream has. */
 static void notice_folded_stereo(call *call)
 {
     if (!call->is_live || call->channels > 1 || !isnan(call->options->channels))
         return;
     for (size_t i = 0; i < call->talker_count && !call->has_noticed_stereo; i++)
-        if (call->talkers[i].stats.stereo_packets_received > 0) {
+        if (is_stereo(&call->talkers[i].stats)) {
             note("a stereo stream is being played as mono; add --channels 2 to keep it stereo");
             call->has_noticed_stereo = true;
         }

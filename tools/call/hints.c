@@ -1,8 +1,23 @@
 #include "call/hints.h"
 
+#include "capture/guess.h"
 #include "cli/messages.h"
 
-enum { PACKETS_TO_JUDGE_BY = 25 };
+enum { PACKETS_TO_JUDGE_BY = 25, TIME_TO_JUDGE_BY_US = 400000 };
+
+static void suggest_flags(const type_clues *type)
+{
+    codec_guess guess = guess_codec(type);
+    char flags[PROBLEM_BYTES] = "";
+    for (size_t i = 0; i < guess.count; i++) {
+        size_t used = strlen(flags);
+        snprintf(flags + used, sizeof flags - used, "--pt %u=%s, or ", type->type,
+                 payload_flag(&guess.candidates[i]).text);
+    }
+    if (guess.count == 0)
+        snprintf(flags, sizeof flags, "--pt %u=CODEC, or ", type->type);
+    note("payload type %u is not declared; add %s--sdp", type->type, flags);
+}
 
 static void judge(const watched_stream *watched, const call *call, const stream_description *stream,
                   size_t talker)
@@ -16,8 +31,7 @@ static void judge(const watched_stream *watched, const call *call, const stream_
         note(
             "packets are arriving, but none passes SRTP authentication; the key is probably wrong");
     else if (!payload || (stats.packets_received == 0 && !mix.size))
-        note("payload type %u is not declared; add --pt %u=opus (or its real codec), or --sdp",
-             type->type, type->type);
+        suggest_flags(type);
     else if (!stream->secret.suite && clues_suggest_encryption(type, payload->codec))
         note("the stream seems to be encrypted, and will play as noise; add --srtp-key or --sdp");
 }
@@ -35,15 +49,19 @@ static watched_stream *watch(live_hints *hints, uint32_t ssrc)
 }
 
 void hints_observe(live_hints *hints, const call *call, const stream_description *stream,
-                   const udp_datagram *datagram, size_t talker)
+                   byte_span datagram, int64_t arrival_us, size_t talker)
 {
     rtp_packet packet;
-    if (!clues_read_header(datagram->payload, &packet))
+    if (!clues_read_header(datagram, &packet))
         return;
     watched_stream *watched = watch(hints, call_mix_stats(call).size ? packet.ssrc : 0);
-    if (!watched || watched->packets == PACKETS_TO_JUDGE_BY)
+    if (!watched || watched->is_judged)
         return;
-    clues_add(&watched->clues, &packet, datagram->time_us);
-    if (++watched->packets == PACKETS_TO_JUDGE_BY)
+    if (watched->packets++ == 0)
+        watched->first_us = arrival_us;
+    clues_add(&watched->clues, &packet, arrival_us);
+    watched->is_judged = watched->packets >= PACKETS_TO_JUDGE_BY &&
+                         arrival_us - watched->first_us >= TIME_TO_JUDGE_BY_US;
+    if (watched->is_judged)
         judge(watched, call, stream, talker);
 }

@@ -10,6 +10,8 @@ enum { WATCHED_STREAMS = 16 };
 typedef struct {
     uint32_t ssrc;
     size_t packets;
+    int64_t first_us;
+    bool is_judged;
     stream_clues clues;
 } watched_stream;
 
@@ -19,8 +21,9 @@ typedef struct {
     size_t count;
 } live_hints;
 
-/* Call it after each push, with the talker that took it or NO_TALKER. */
+/* Call it after each push, with the talker that took it or NO_TALKER. The time is the system's,
+ * since the call's stands still until a packet is accepted. */
 void hints_observe(live_hints *hints, const call *call, const stream_description *stream,
-                   const udp_datagram *datagram, size_t talker);
+                   byte_span datagram, int64_t arrival_us, size_t talker);
 
 #endif

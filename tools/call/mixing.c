@@ -184,7 +184,8 @@ static void read_talker(call *call, size_t index, size_t frames)
     talker->speaking_s = state.speaking_s;
     if (talker->journal && talker->is_present)
         journal_add_audio(talker->journal, call->frames_played, frames,
-                          (journal_audio){state.peak, stats.pool_slots_in_use, state.is_speaking});
+                          (journal_audio){state.peak, stats.pool_slots_in_use,
+                                          stats.concealed_samples, state.is_speaking});
 }
 
 static void note_presence(call *call, size_t index, const tenuto_event *event)

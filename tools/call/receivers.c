@@ -168,7 +168,8 @@ static void observe(call *call, const float *samples, size_t frames)
         if (talker->journal)
             journal_add_audio(talker->journal, call->frames_played, frames,
                               (journal_audio){.peak = peak_of(call, i, samples, frames),
-                                              .slots_in_use = talker->stats.pool_slots_in_use});
+                                              .slots_in_use = talker->stats.pool_slots_in_use,
+                                              .concealed_frames = talker->stats.concealed_samples});
         tenuto_event event = TENUTO_EVENT_INIT;
         while (tenuto_receiver_poll_event(lane_of(call, i)->receiver, &event))
             talker_add_event(talker, &event);

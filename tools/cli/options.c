@@ -71,6 +71,8 @@ static size_t read_option(options *parsed, const command *command, char **words)
     /* A seed chooses the luck, not the network. */
     if (spec->groups == FOR_NETWORK && spec->offset != offsetof(options, seed))
         parsed->has_network_option = true;
+    if (spec->groups == FOR_MIXING || spec->offset == offsetof(options, max_talkers))
+        parsed->mix = true;
     if (spec->kind == OPTION_FLAG) {
         if (attached)
             fail_usage("%s takes no value", spec->name);

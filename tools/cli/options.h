@@ -42,7 +42,7 @@ typedef struct {
 
     const char *space, *azimuth, *elevation, *distance, *hrtf;
     double room, max_talkers;
-    bool mix;
+    bool mix; /* Any of those implies it. */
 
     const char *ssrc, *listen, *to, *sdp_out, *interface;
     double duration, wait, flow, call;

@@ -22,8 +22,7 @@ static bool places_talkers(const options *options)
 
 bool seating_is_wanted(const options *options)
 {
-    return options->mix || options->file_count > 1 || places_talkers(options) ||
-           options->max_talkers > 0;
+    return options->mix || options->file_count > 1;
 }
 
 const char *seating_space_name(tenuto_space space)

@@ -51,7 +51,7 @@ static bool offer(listener *self, call *call, udp_datagram datagram, int socket)
     call->capture.unix_offset_us = epoch_us + system_unix_offset_us();
     size_t talker = 0;
     tenuto_status status = call_route(call, &talker, &datagram);
-    hints_observe(&self->hints, call, self->stream, &datagram, talker);
+    hints_observe(&self->hints, call, self->stream, datagram.payload, arrival_us, talker);
     if (status != TENUTO_OK)
         return status != TENUTO_FULL;
     if (tn_datagram_kind(datagram.payload) == DATAGRAM_RTP) {

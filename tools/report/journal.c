@@ -28,6 +28,7 @@ void journal_free(journal *self)
 static journal_column merged(journal_column a, const journal_column *b)
 {
     a.peak = fmaxf(a.peak, b->peak);
+    a.is_made_up |= b->is_made_up;
     a.is_speaking |= b->is_speaking;
     a.delay_sum_ms += b->delay_sum_ms;
     a.target_sum_ms += b->target_sum_ms;
@@ -48,6 +49,18 @@ static journal_column *column_at(journal *self, int64_t time_us)
     return &self->columns[max_i64(time_us, 0) / self->column_us];
 }
 
+/* A gap may be counted only at its end, so the marks reach back. */
+static void mark_made_up(journal *self, journal_column *last, uint64_t concealed_frames)
+{
+    if (concealed_frames <= self->concealed_frames)
+        return;
+    int64_t left_us =
+        (int64_t)(concealed_frames - self->concealed_frames) * 1000000 / self->rate_hz;
+    for (ptrdiff_t i = last - self->columns; i >= 0 && left_us > 0; i--, left_us -= self->column_us)
+        self->columns[i].is_made_up = true;
+    self->concealed_frames = concealed_frames;
+}
+
 void journal_add_audio(journal *self, int64_t first, size_t frames, journal_audio audio)
 {
     int64_t middle = first + (int64_t)frames / 2;
@@ -55,6 +68,7 @@ void journal_add_audio(journal *self, int64_t first, size_t frames, journal_audi
     column->peak = fmaxf(column->peak, audio.peak);
     column->slots_in_use = (uint32_t)max_size(column->slots_in_use, (size_t)audio.slots_in_use);
     column->is_speaking |= audio.is_speaking;
+    mark_made_up(self, column, audio.concealed_frames);
     self->frames = first + (int64_t)frames;
 }
 

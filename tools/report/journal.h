@@ -15,6 +15,7 @@ typedef struct {
     uint32_t operations[OPERATION_COUNT];
     uint32_t slots_in_use; /* The most. */
     bool is_speaking;
+    bool is_made_up; /* By the statistics, which leave out a gap that proved to be a pause. */
 } journal_column;
 
 typedef struct {
@@ -29,6 +30,7 @@ typedef struct {
     int64_t column_us;
     uint32_t rate_hz;
     int64_t frames;
+    uint64_t concealed_frames;
     journal_packet *packets;
     size_t packet_count;
     size_t packet_capacity;
@@ -40,7 +42,8 @@ void journal_free(journal *self);
 typedef struct {
     float peak;
     uint64_t slots_in_use;
-    bool is_speaking; /* As a mixer judges it. */
+    uint64_t concealed_frames; /* So far. */
+    bool is_speaking;          /* As a mixer judges it. */
 } journal_audio;
 
 /* These take at most 10 ms from the call's frame `first`, and a PACKET or PLAYOUT event. */

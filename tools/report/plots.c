@@ -273,7 +273,7 @@ void plots_write_lane(FILE *to, const journal *journal, double seconds)
             draw_bar(&plot, i, fmax(journal->columns[i].peak / loudest * 0.45 * HEIGHT, 2));
     fputs("\"/><path class=\"dot lost\" d=\"", to);
     for (size_t i = 0; i < plot.columns; i++)
-        if (shown_operation(&journal->columns[i]) == TENUTO_OPERATION_CONCEAL)
+        if (journal->columns[i].is_made_up)
             fprintf(to, "M%.0f 0v40", x_of_column(&plot, i));
     fputs("\"/>", to);
     end_plot(&plot, 0);
