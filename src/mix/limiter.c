@@ -25,7 +25,9 @@ static void plan_gains(const float *audio, size_t frames, size_t channels, uint3
     float step = 1 + 1 / (ATTACK_S * (float)rate_hz);
     float gain = 1;
     for (size_t i = frames; i-- > 0;) {
-        float peak = tn_peak_of(audio + i * channels, channels);
+        float peak = 0;
+        for (size_t channel = 0; channel < channels; channel++)
+            peak = louder_of(peak, audio[i * channels + channel]);
         gain = lesser(gain * step, 1);
         if (peak * gain > CEILING)
             gain = CEILING / peak;

@@ -62,18 +62,19 @@ void tn_add_ramped(float *restrict to, const float *restrict from, size_t count,
     }
 }
 
-/* Magnitudes are in the same order as their bits, and a compiler may vectorise the maximum of
- * integers where it may not that of floats. */
+/* A compiler may vectorise many separate maxima, where it may not reorder one. */
 float tn_peak_of(const float *samples, size_t count)
 {
-    int32_t largest = 0;
-    for (size_t i = 0; i < count; i++) {
-        int32_t bits = 0;
-        memcpy(&bits, &samples[i], sizeof bits);
-        bits &= INT32_MAX;
-        largest = bits > largest ? bits : largest;
-    }
+    enum { LANES = 32 };
+    float peaks[LANES] = {0};
+    size_t done = 0;
+    for (; done + LANES <= count; done += LANES)
+        for (size_t lane = 0; lane < LANES; lane++)
+            peaks[lane] = louder_of(peaks[lane], samples[done + lane]);
     float peak = 0;
-    memcpy(&peak, &largest, sizeof peak);
+    for (size_t lane = 0; lane < LANES; lane++)
+        peak = louder_of(peak, peaks[lane]);
+    for (; done < count; done++)
+        peak = louder_of(peak, samples[done]);
     return peak;
 }

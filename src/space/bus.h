@@ -4,6 +4,8 @@
 
 #include "pool/arena.h"
 
+#include <math.h>
+
 typedef struct {
     float *samples;
     size_t channels;
@@ -36,6 +38,11 @@ void tn_bus_interleave(audio_bus from, float *to, size_t frames);
 /* Adds `from` times a gain that starts at `gain` and changes by `slope` each sample. */
 void tn_add_ramped(float *restrict to, const float *restrict from, size_t count, float gain,
                    float slope);
+
+static inline float louder_of(float peak, float sample)
+{
+    return peak > fabsf(sample) ? peak : fabsf(sample);
+}
 
 /* The largest magnitude. */
 float tn_peak_of(const float *samples, size_t count);

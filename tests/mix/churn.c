@@ -1,7 +1,6 @@
 #include "mix/churn.h"
 
 #include "mix/meeting.h"
-#include "space/bus.h"
 
 #include <math.h>
 
@@ -63,16 +62,23 @@ void churn_network(tenuto_mixer *mixer, int step)
         continue;
 }
 
+static float peak_after(float peak, const float *stereo, size_t frames)
+{
+    for (size_t i = 0; i < 2 * frames; i++)
+        peak = isnan(stereo[i]) ? 2 : fmaxf(peak, fabsf(stereo[i]));
+    return peak;
+}
+
 float churn_audio(tenuto_mixer *mixer, int step)
 {
-    float block[2 * CHURN_FRAMES];
+    enum { FIRST = 7, REST = CHURN_FRAMES - FIRST };
+    float block[2 * REST];
     int64_t now_us = (int64_t)step * CHURN_STEP_US;
-    tenuto_mixer_pull_s16(mixer, (int16_t[2 * 7]){0}, 7, now_us);
-    tenuto_mixer_pull(mixer, block, CHURN_FRAMES - 7, now_us);
-    float peak = tn_peak_of(block, (size_t)2 * (CHURN_FRAMES - 7));
-    tenuto_mixer_own_mix(mixer, (uint32_t)step % CHURN_NAMES, block, CHURN_FRAMES - 7);
-    float own_peak = tn_peak_of(block, (size_t)2 * (CHURN_FRAMES - 7));
-    return isnan(peak + own_peak) ? 2 : fmaxf(peak, own_peak);
+    tenuto_mixer_pull_s16(mixer, (int16_t[2 * FIRST]){0}, FIRST, now_us);
+    tenuto_mixer_pull(mixer, block, REST, now_us);
+    float peak = peak_after(0, block, REST);
+    tenuto_mixer_own_mix(mixer, (uint32_t)step % CHURN_NAMES, block, REST);
+    return peak_after(peak, block, REST);
 }
 
 void churn_controls(tenuto_mixer *mixer, int step)

@@ -14,10 +14,10 @@ enum {
     PULL_US = 10000,
     PULL_FRAMES = RECORDED_RATE_HZ / 100,
     /* Contenders take turns of this many pulls, so that a slow spell falls on all alike. */
-    TURN_PULLS = 10,
-    WARM_TURNS = 2,
-    TURNS = 10,
-    TURN_PACKETS = CROWD * TURN_PULLS * 2,
+    TURN_PULLS = 20,
+    WARM_TURNS = 1,
+    TURNS = 15,
+    TURN_PACKETS = CROWD * TURN_PULLS,
     LEVEL_ID = 1,
     LEVEL_BYTES = 8
 };
@@ -62,7 +62,6 @@ typedef struct {
     tenuto_receiver *receivers[TALKERS];
     size_t next[CROWD];
     int64_t now_us;
-    int64_t spent_ns;
 } contender;
 
 /* A filter costs the same whatever its taps, so these are noise, in the shape of the KEMAR set. */
@@ -220,14 +219,14 @@ static int64_t time_turn(contender *self, const staged_turn *turn)
     return thread_time_ns() - start_ns;
 }
 
-static void add_results(const contender *contenders, int turns, result_table *table)
+/* Each turn is a result of its own, so that the median leaves out those that were disturbed. */
+static void add_turn(const int64_t spent_ns[KIND_COUNT], result_table *table)
 {
-    for (const contender *one = contenders; one < contenders + KIND_COUNT; one++) {
-        double over_receivers = (double)one->spent_ns / (double)contenders[0].spent_ns;
-        results_add(table, one->kind->row, "mean_us",
-                    (double)one->spent_ns / 1000 / (turns * TURN_PULLS));
-        results_add(table, one->kind->row, "over_32_receivers", over_receivers);
-        results_add(table, one->kind->row, "in_receivers", over_receivers * TALKERS);
+    for (size_t i = 0; i < KIND_COUNT; i++) {
+        double over_receivers = (double)spent_ns[i] / (double)spent_ns[0];
+        results_add(table, KINDS[i].row, "mean_us", (double)spent_ns[i] / 1000 / TURN_PULLS);
+        results_add(table, KINDS[i].row, "over_32_receivers", over_receivers);
+        results_add(table, KINDS[i].row, "in_receivers", over_receivers * TALKERS);
     }
 }
 
@@ -238,16 +237,18 @@ void bench_mixing(double scale, const recorded_call *call, result_table *table)
     contender *contenders = allocate(KIND_COUNT, sizeof *contenders);
     staged_turn *staged = allocate(1, sizeof *staged);
     int turns = (int)fmax(TURNS * fmin(scale, 1), 2);
-    for (repeat_budget budget = {.most = 9, .seconds = 3.5 * scale}; another_repeat(&budget);) {
+    for (repeat_budget budget = {.most = 3, .seconds = 3.5 * scale}; another_repeat(&budget);) {
         for (size_t i = 0; i < KIND_COUNT; i++)
             open_contender(&contenders[i], &KINDS[i], &head, call, budget.done);
-        for (int turn = -WARM_TURNS; turn < turns; turn++)
-            for (contender *one = contenders; one < contenders + KIND_COUNT; one++) {
-                stage_turn(one, call, budget.done, staged);
-                int64_t spent_ns = time_turn(one, staged);
-                one->spent_ns += turn >= 0 ? spent_ns : 0;
+        for (int turn = -WARM_TURNS; turn < turns; turn++) {
+            int64_t spent_ns[KIND_COUNT];
+            for (size_t i = 0; i < KIND_COUNT; i++) {
+                stage_turn(&contenders[i], call, budget.done, staged);
+                spent_ns[i] = time_turn(&contenders[i], staged);
             }
-        add_results(contenders, turns, table);
+            if (turn >= 0)
+                add_turn(spent_ns, table);
+        }
         for (size_t i = 0; i < KIND_COUNT; i++)
             close_contender(&contenders[i]);
     }
