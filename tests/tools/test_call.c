@@ -1,6 +1,7 @@
 /* A call of two talkers, driven as a feed would drive it, and heard in the WAV that it writes. */
 #include "call/call.h"
 #include "cli/settings.h"
+#include "codecs/telephone.h"
 #include "sdp/usual_payloads.h"
 #include "support/sound.h"
 #include "support/suite.h"
@@ -100,7 +101,10 @@ static two_way *open_two_way(void)
     usual_payloads_add(&self->stream);
     talker_plan talkers[] = {{"Ann", &self->stream}, {NULL, &self->stream}};
     call_open_talkers(&self->call, &self->options,
-                      &(call_plan){.talkers = talkers, .talker_count = 2});
+                      &(call_plan){.talkers = talkers,
+                                   .talker_count = 2,
+                                   .decoders = telephone_decoders(),
+                                   .decoder_count = TELEPHONE_DECODER_COUNT});
     self->speakers[0] = (speaker){.voice = sound_tone(RATE_HZ, 2, 200),
                                   .sender = sender_of(TENUTO_CODEC_PCMU, 0, 7, NULL)};
     self->speakers[1] = (speaker){.voice = sound_tone(RATE_HZ, 2, 320),
