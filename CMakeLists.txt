@@ -7,6 +7,7 @@ project(Tenuto VERSION ${version} LANGUAGES C
         DESCRIPTION "RTP audio receiver with an adaptive jitter buffer and no allocation")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
+option(TENUTO_WITH_OPUS "Opus, by libopus" ON)
 option(TENUTO_WITH_SRTP "SRTP, by libsrtp2" ON)
 option(TENUTO_WITH_REED_SOLOMON "Reed-Solomon repair, by ISA-L" ON)
 option(TENUTO_WITH_G722 "G.722, by spandsp" ON)

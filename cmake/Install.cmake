@@ -1,7 +1,7 @@
 include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/Tenuto)
 
-install(TARGETS tenuto_shared tenuto_static EXPORT TenutoTargets)
+install(TARGETS ${TENUTO_LIBRARIES} EXPORT TenutoTargets)
 install(DIRECTORY src/include/tenuto TYPE INCLUDE)
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/tenuto)
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/tenuto)

@@ -1,7 +1,7 @@
 set(sources
   common.c
   codec/companions.c codec/custom.c codec/decoder.c codec/g711.c codec/g722.c codec/linear.c
-  codec/opus.c codec/opus_packet.c codec/payload.c codec/pcm.c codec/table.c
+  codec/payload.c codec/pcm.c codec/table.c
   dsp/activity.c dsp/extrapolate.c dsp/kernels.c dsp/kernels_avx2.c dsp/kernels_neon.c dsp/lpc.c
   dsp/match.c dsp/resampler.c dsp/room_noise.c dsp/signal.c dsp/stretch.c dsp/tape.c
   mix/applicants.c mix/audio_level.c mix/config.c mix/controls.c mix/desk.c mix/fader.c
@@ -19,8 +19,14 @@ set(sources
   space/bus.c space/direction.c space/head_filter.c space/head_prepare.c space/layout.c space/room.c
   space/stage.c space/voice.c)
 
-tenuto_require(opus libopus-dev "")
-set(modules opus)
+set(modules "")
+if(TENUTO_WITH_OPUS)
+  tenuto_require(opus libopus-dev TENUTO_WITH_OPUS)
+  list(APPEND modules opus)
+  list(APPEND sources codec/opus.c codec/opus_packet.c)
+else()
+  list(APPEND sources codec/opus_none.c)
+endif()
 if(TENUTO_WITH_SRTP)
   tenuto_require(libsrtp2 libsrtp2-dev TENUTO_WITH_SRTP)
   list(APPEND modules libsrtp2)
@@ -44,19 +50,32 @@ add_library(tenuto_objects OBJECT ${sources})
 tenuto_configure(tenuto_objects)
 target_link_libraries(tenuto_objects PRIVATE ${dependencies})
 
-foreach(kind shared static)
-  string(TOUPPER ${kind} library_type)
-  add_library(tenuto_${kind} ${library_type}
-    $<TARGET_OBJECTS:tenuto_objects> $<TARGET_OBJECTS:tenuto_pool>)
-  set_target_properties(tenuto_${kind} PROPERTIES OUTPUT_NAME tenuto LINKER_LANGUAGE C)
-  target_include_directories(tenuto_${kind} INTERFACE
+function(add_tenuto_library name type)
+  add_library(${name} ${type} ${ARGN} $<TARGET_OBJECTS:tenuto_pool>)
+  set_target_properties(${name} PROPERTIES OUTPUT_NAME tenuto LINKER_LANGUAGE C)
+  target_include_directories(${name} INTERFACE
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(tenuto_${kind} PRIVATE ${dependencies} m)
-endforeach()
-set_target_properties(tenuto_shared PROPERTIES
-  EXPORT_NAME tenuto VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-tenuto_bind_now(tenuto_shared)
+  target_link_libraries(${name} PRIVATE ${dependencies} m)
+  list(APPEND TENUTO_LIBRARIES ${name})
+  set(TENUTO_LIBRARIES ${TENUTO_LIBRARIES} PARENT_SCOPE)
+endfunction()
 
-add_library(Tenuto::tenuto ALIAS tenuto_shared)
+add_tenuto_library(tenuto_static STATIC $<TARGET_OBJECTS:tenuto_objects>)
 add_library(Tenuto::tenuto_static ALIAS tenuto_static)
+
+if(WIN32)
+  # Compiled again, or a program that linked the static library would export its functions.
+  add_tenuto_library(tenuto_shared SHARED ${sources})
+  tenuto_configure(tenuto_shared)
+  set_target_properties(tenuto_shared PROPERTIES DEFINE_SYMBOL TENUTO_BUILDING_DLL)
+elseif(has_shared_libraries)
+  add_tenuto_library(tenuto_shared SHARED $<TARGET_OBJECTS:tenuto_objects>)
+endif()
+if(TARGET tenuto_shared)
+  set_target_properties(tenuto_shared PROPERTIES
+    EXPORT_NAME tenuto VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  tenuto_bind_now(tenuto_shared)
+  add_library(Tenuto::tenuto ALIAS tenuto_shared)
+endif()
+set(TENUTO_LIBRARIES ${TENUTO_LIBRARIES} PARENT_SCOPE)

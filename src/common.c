@@ -24,8 +24,8 @@ const char *tenuto_status_text(tenuto_status status)
     case TENUTO_ERROR_MEMORY:
         return "there is not enough memory";
     case TENUTO_ERROR_NOT_BUILT:
-        return "this build lacks the feature; turn on its CMake option: TENUTO_WITH_SRTP, "
-               "TENUTO_WITH_REED_SOLOMON or TENUTO_WITH_G722";
+        return "this build lacks the feature; turn on its CMake option: TENUTO_WITH_OPUS, "
+               "TENUTO_WITH_SRTP, TENUTO_WITH_REED_SOLOMON or TENUTO_WITH_G722";
     case TENUTO_ERROR_LIBRARY:
         return "libopus, libsrtp, a decoder of the caller's or the system's randomness refused";
     case TENUTO_ERROR_NO_TALKER:

@@ -55,6 +55,9 @@ endif()
 add_subdirectory(fuzz)
 add_subdirectory(mix)
 
+add_program_test(ports/test_shared_value.c)
+set_tests_properties(test_shared_value PROPERTIES LABELS threads)
+
 enable_language(CXX)
 add_executable(test_layout abi/test_layout.cpp)
 target_compile_options(test_layout PRIVATE -Wall -Wextra -Wpedantic)

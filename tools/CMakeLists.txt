@@ -1,3 +1,4 @@
+tenuto_require(opus libopus-dev TENUTO_BUILD_TOOL)
 tenuto_require(sndfile libsndfile1-dev TENUTO_BUILD_TOOL)
 tenuto_require(libpcap libpcap-dev TENUTO_BUILD_TOOL)
 tenuto_require(zlib zlib1g-dev TENUTO_BUILD_TOOL)

@@ -99,7 +99,7 @@ static const float *multiply_rate(const resampler *self, const float *input, flo
                                   size_t count)
 {
     const filter_bank *bank = &self->bank;
-    size_t skipped = self->position % bank->phases;
+    size_t skipped = (size_t)(self->position % bank->phases);
     size_t inputs = (skipped + count + bank->phases - 1) / bank->phases;
     input += self->position / bank->phases;
     for (size_t phase = 0; phase < bank->phases; phase++) {

@@ -28,9 +28,7 @@ static int64_t frames_of(const strip_context *context, int64_t milliseconds)
 
 static int64_t buffered_frames(const talker_strip *strip, const strip_context *context)
 {
-    tenuto_stats stats = TENUTO_STATS_INIT;
-    tenuto_receiver_stats(strip->place->receiver, &stats);
-    return (int64_t)(stats.buffered_ms * context->rate_hz / 1000);
+    return (int64_t)(tn_receiver_buffered_ms(strip->place->receiver) * context->rate_hz / 1000);
 }
 
 static void tell(const talker_strip *strip, const strip_context *context, tenuto_event_kind kind)

@@ -41,9 +41,9 @@ static ticks output_ticks(const playout *self, int64_t frames)
 
 static void obey_controls(playout *self)
 {
-    uint64_t limits = atomic_load_explicit(&self->controls.limits_ms, memory_order_relaxed);
-    self->min_delay = MS((ticks)(limits >> 32));
-    self->max_delay = MS((ticks)(limits & UINT32_MAX));
+    self->max_delay = MS((ticks)atomic_load(&self->controls.max_delay_ms));
+    self->min_delay = MS((ticks)atomic_load(&self->controls.min_delay_ms));
+    self->min_delay = min_i64(self->min_delay, self->max_delay);
     uint32_t flushes = atomic_load(&self->controls.flush_count);
     if (flushes == self->intake.flush_count)
         return;
@@ -130,7 +130,7 @@ static void take_step(playout *self)
                            .delay = max_i64(delay - self->origin, 0),
                            .target = self->target - self->origin,
                            .needed = self->needed - self->origin,
-                           .sender_has_stopped = shared_get(&self->controls.sender_has_stopped)};
+                           .sender_has_stopped = atomic_load(&self->controls.sender_has_stopped)};
     tn_tally_step(&self->tally, &report, &moment);
     give_back(&self->intake, &report);
 }

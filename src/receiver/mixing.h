@@ -8,6 +8,9 @@
  * next real pull starts from silence at the right delay. The sound must have been faded out. */
 void tn_receiver_skip(tenuto_receiver *receiver, size_t frame_count, int64_t now_us);
 
+/* Audio side. As `buffered_ms` in the statistics. */
+double tn_receiver_buffered_ms(const tenuto_receiver *receiver);
+
 /* Network side. As after a BYE, a gap that no packet ends is not counted as concealment. */
 void tn_receiver_expect_silence(tenuto_receiver *receiver);
 

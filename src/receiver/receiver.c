@@ -229,6 +229,17 @@ void tn_receiver_skip(tenuto_receiver *receiver, size_t frame_count, int64_t now
     tn_playout_end(&receiver->audio);
 }
 
+double tn_receiver_buffered_ms(const tenuto_receiver *receiver)
+{
+    const playout_meter *meter = &receiver->audio.meter;
+    ticks sent = 0;
+    /* A read fails only because a frame has just been sent across. */
+    ticks in_ring = shared_try_get(&receiver->network.counters.sent_across, &sent)
+                        ? sent - shared_get(&meter->taken_in)
+                        : MS(USUAL_FRAME_MS);
+    return ticks_to_ms(max_i64(in_ring, 0) + shared_get(&meter->buffered));
+}
+
 void tn_receiver_expect_silence(tenuto_receiver *receiver)
 {
     controls_note_sender(&receiver->audio.controls, true);
@@ -241,7 +252,8 @@ tenuto_status tenuto_receiver_set_delay(tenuto_receiver *receiver, uint32_t min_
         max_delay_ms = receiver->capacity_ms;
     if (min_delay_ms > max_delay_ms || max_delay_ms > receiver->capacity_ms)
         return TENUTO_ERROR_ARGUMENT;
-    atomic_store(&receiver->audio.controls.limits_ms, (uint64_t)min_delay_ms << 32 | max_delay_ms);
+    atomic_store(&receiver->audio.controls.max_delay_ms, max_delay_ms);
+    atomic_store(&receiver->audio.controls.min_delay_ms, min_delay_ms);
     return TENUTO_OK;
 }
 

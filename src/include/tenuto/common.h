@@ -10,14 +10,16 @@
 extern "C" {
 #endif
 
-#if defined(__GNUC__)
+#if defined(_WIN32) && defined(TENUTO_BUILDING_DLL)
+#define TENUTO_API __declspec(dllexport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define TENUTO_API __attribute__((visibility("default")))
 #else
 #define TENUTO_API
 #endif
 
 #define TENUTO_VERSION_MAJOR 1
-#define TENUTO_VERSION_MINOR 0
+#define TENUTO_VERSION_MINOR 1
 #define TENUTO_VERSION_PATCH 0
 
 /* The _INIT of a struct that the library fills: its size, and zeros. */
