@@ -10,6 +10,7 @@
 
 #include <errno.h>
 #include <sched.h>
+#include <semaphore.h>
 #include <stdlib.h>
 
 enum { STREAMS = 32, BLOCK_US = DEADLINE_BLOCK_US, BLOCK_FRAMES = 120, HEADROOM_BYTES = 24 << 20 };
@@ -28,6 +29,7 @@ typedef struct {
     size_t stream_count;
     int blocks;
     int64_t start_ns; /* Of block 0. Those that are not counted come before it. */
+    sem_t has_started;
 
     /* By the audio thread. */
     double pull_us[MOST_BLOCKS];
@@ -84,6 +86,9 @@ static void *run_audio_thread(void *context)
     keep_to_core(SECOND_CORE);
     system_ask_for_real_time();
     run->has_priority = sched_getscheduler(0) == SCHED_FIFO;
+    /* The clock starts here, since a new thread can wait long for a busy core. */
+    run->start_ns = now_ns() + (int64_t)(UNCOUNTED_BLOCKS + 1) * BLOCK_US * 1000;
+    sem_post(&run->has_started);
     for (int block = -UNCOUNTED_BLOCKS; block < run->blocks; block++) {
         int64_t due_ns = await_block(run, block);
         thread_troubles before = troubles_so_far();
@@ -205,8 +210,10 @@ void bench_deadline(const worker_task *task)
     bool is_loaded = !task_has(task, "alone");
     if (is_loaded)
         heap_load_start(&load, !task_has(task, "untrimmed"));
-    run.start_ns = now_ns() + (int64_t)(UNCOUNTED_BLOCKS + 1) * BLOCK_US * 1000;
+    sem_init(&run.has_started, 0, 0);
     pthread_t audio = start_thread(run_audio_thread, &run);
+    while (sem_wait(&run.has_started) != 0)
+        continue;
     if (!cap_memory(HEADROOM_BYTES))
         fail("cannot put a cap on memory");
     run_network_thread(&run, is_loaded ? &load : NULL);
