@@ -80,6 +80,7 @@ guest *meeting_invite(meeting *self, tenuto_sender_config sender, sound voice)
     ck_assert_uint_lt(self->guest_count, MAX_GUESTS);
     guest *who = &self->guests[self->guest_count++];
     *who = (guest){.ssrc = sender.ssrc, .voice = voice, .next_us = self->now_us};
+    needs_reed_solomon(sender.rs_media_packets > 0);
     ck_assert_int_eq(tenuto_sender_create(&sender, &who->sender), TENUTO_OK);
     return who;
 }

@@ -253,7 +253,7 @@ START_TEST(a_bad_change_is_refused_and_changes_nothing)
         {{0, TENUTO_CODEC_DTMF, 0, 0, 0, 0}, {1, TENUTO_CODEC_OPUS, 0, 0, 0, 0}},
         {{0, TENUTO_CODEC_DTMF, 0, 0, 0, 0}, {1, TENUTO_CODEC_PCMU, 16000, 0, 0, 0}},
         {{0, TENUTO_CODEC_DTMF, 0, 0, 0, 0}, {1, TENUTO_CODEC_REED_SOLOMON, 0, 0, 0, 0}}};
-    for (int i = 0; i < COUNT(tries); i++)
+    for (int i = 0; i < COUNT(tries) - !TENUTO_WITH_REED_SOLOMON; i++)
         ck_assert_int_eq(tenuto_receiver_set_payloads(receiver, tries[i], 2),
                          i == 0 ? TENUTO_ERROR_ARGUMENT : TENUTO_ERROR_MEMORY);
     push_at(receiver, &call, 0, 0);

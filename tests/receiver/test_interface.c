@@ -142,7 +142,7 @@ START_TEST(three_threads_share_a_receiver_with_everything_on)
     tenuto_config config = config_with_every_repair();
     use_srtp(&sender, &config, TENUTO_SRTP_AEAD_AES_128_GCM);
     sender.red_depth = 1;
-    sender.rs_media_packets = sender.rs_repair_packets = 4;
+    sender.rs_media_packets = sender.rs_repair_packets = TENUTO_WITH_REED_SOLOMON ? 4 : 0;
     config.trace_capacity = config.min_delay_ms = 100;
     sound spoken = sound_speech(48000, 10);
     threaded_call self = {.call = scene_of(spoken, sender), .receiver = receiver_of(&config)};

@@ -41,6 +41,7 @@ static size_t count_restored(const rs_block *whole, uint64_t lost)
 
 START_TEST(every_loss_of_up_to_m_packets_is_restored)
 {
+    needs_reed_solomon(true);
     size_t media = 1 + (size_t)_i / 6;
     size_t repair = 1 + (size_t)_i % 6;
     rs_block block = random_block(media, repair);
@@ -52,6 +53,7 @@ START_TEST(every_loss_of_up_to_m_packets_is_restored)
 
 START_TEST(the_largest_block_is_restored)
 {
+    needs_reed_solomon(true);
     rs_block block = random_block(RS_MAX_MEDIA, RS_MAX_REPAIR);
     ck_assert_uint_eq(count_restored(&block, 0xFFFF), RS_MAX_MEDIA);
     ck_assert_uint_eq(count_restored(&block, 0x1111111111111111), RS_MAX_MEDIA);

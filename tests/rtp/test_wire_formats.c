@@ -94,6 +94,7 @@ START_TEST(the_largest_rtcp_fits_its_buffer)
  * times the second, modulo 0x11D. */
 START_TEST(a_repair_packet_is_as_documented)
 {
+    needs_reed_solomon(true);
     rs_block block = {2, {{(uint8_t[]){0x80}, 1}, {(uint8_t[]){0x01, 0x10}, 2}}};
     uint8_t out[RS_HEADER_BYTES + 4];
     tn_rs_write_header(out, &(rs_header){0x0A0B0C0D, 0x1234, 2, 1, 2});

@@ -13,7 +13,9 @@ static const tenuto_payload PAYLOADS[] = {
     {.type = 5, .codec = TENUTO_CODEC_DTMF},
     {.type = 6, .codec = TENUTO_CODEC_RED},
     {.type = 7, .codec = TENUTO_CODEC_RTX},
+#if TENUTO_WITH_REED_SOLOMON
     {.type = 8, .codec = TENUTO_CODEC_REED_SOLOMON},
+#endif
     {.type = 9, .codec = TENUTO_CODEC_L16, .clock_rate_hz = 11025},
     {.type = 10, .codec = TENUTO_CODEC_L24, .clock_rate_hz = 48000, .channels = 2}};
 

@@ -49,6 +49,7 @@ scene scene_of(sound spoken, tenuto_sender_config sender)
     call.config.sample_rate_hz = sender.sample_rate_hz = spoken.rate_hz;
     call.config.channels = sender.channels = spoken.channels;
     tenuto_sender *source = NULL;
+    needs_reed_solomon(sender.rs_media_packets > 0);
     ck_assert_int_eq(tenuto_sender_create(&sender, &source), TENUTO_OK);
     size_t frames = tenuto_sender_packet_frames(source);
     for (size_t done = frames; done <= spoken.frames; done += frames) {
@@ -202,6 +203,7 @@ outcome play_two_way(sound spoken, tenuto_sender_config sender, tenuto_config co
                      netsim_conditions conditions, uint64_t seed)
 {
     config.sample_rate_hz = sender.sample_rate_hz = spoken.rate_hz;
+    needs_reed_solomon(sender.rs_media_packets > 0);
     two_way ends = {spoken, receiver_of(&config)};
     loopback loop;
     loopback_open(&loop, &sender, ends.receiver, &conditions, seed,
@@ -286,7 +288,7 @@ tenuto_config config_with_every_repair(void)
                                               {.type = 120, .codec = TENUTO_CODEC_REED_SOLOMON}};
     tenuto_config config = TENUTO_CONFIG_INIT;
     config.payloads = PAYLOADS;
-    config.payload_count = COUNT(PAYLOADS);
+    config.payload_count = COUNT(PAYLOADS) - !TENUTO_WITH_REED_SOLOMON;
     config.nack = true;
     return config;
 }

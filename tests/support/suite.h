@@ -3,6 +3,9 @@
 #define SUPPORT_SUITE_H
 
 #include <check.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
@@ -39,6 +42,15 @@ int run_tests(const char *name, const test_entry *tests, int count);
         ck_assert_msg(value_seen >= (low) && value_seen <= (high), "%s is %g, not from %g to %g",  \
                       #value, value_seen, (double)(low), (double)(high));                          \
     } while (0)
+
+/* Debian has no ISA-L for 32-bit machines. There a test that needs it says so, and ends here. */
+static inline void needs_reed_solomon(bool is_needed)
+{
+    if (is_needed && !TENUTO_WITH_REED_SOLOMON) {
+        printf("Left out, for want of Reed-Solomon: %s\n", tcase_name());
+        exit(EXIT_SUCCESS);
+    }
+}
 
 /* Zeroed memory that lasts until the test ends. */
 void *test_memory(size_t bytes);
