@@ -98,3 +98,8 @@ endforeach()
 # These run against the clock, so nothing else competes with them.
 set_tests_properties(test_bench test_live test_live_mix test_multicast test_peers PROPERTIES RUN_SERIAL ON)
 set_tests_properties(test_interface test_live test_live_mix test_pool PROPERTIES LABELS threads)
+
+# Python and GStreamer cannot load a library that was built for a sanitizer.
+if(NOT is_sanitized)
+  add_subdirectory(bindings)
+endif()
