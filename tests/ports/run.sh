@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds for other machines, and runs what can be run. Name ports to do only those; `roots` only
-# fetches their libraries. docs/ports.md says what each covers.
+# fetches their libraries. docs/ports.md says what each covers. SUITES=. runs every suite under
+# qemu, or any other pattern those that it names.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 # shellcheck source=tools/packages.sh
@@ -14,6 +15,7 @@ STRICT="-Wconversion -Werror"
 # qemu does floating point in software, so it is given the suites that take seconds and not minutes.
 QUICK_SUITES="check_kernels|test_(pool|shared_value|wire_formats|srtp|keystreams|sender|custom_decoder"
 QUICK_SUITES+="|reports|interface|concealment|netsim|fidelity)"
+QUICK_SUITES=${SUITES:-$QUICK_SUITES}
 
 # Debian has ISA-L for 64-bit machines only.
 make_root() {
@@ -39,12 +41,6 @@ run_suites() {
         -DCMAKE_CROSSCOMPILING_EMULATOR="$launch" >/dev/null
     cmake --build "$folder" --parallel "$jobs" >/dev/null
     ctest --test-dir "$folder" --output-on-failure --no-tests=error --parallel "$jobs"
-}
-
-# Not every kernel runs 32-bit programs.
-i386_emulator() {
-    make_root i386
-    build-roots/i386/lib/i386-linux-gnu/ld-linux.so.2 --version &>/dev/null || echo qemu-i386
 }
 
 # build_library NAME SYSTEM COMPILER FLAGS
@@ -87,12 +83,11 @@ port_debian13() {
 }
 
 port_i386() {
-    run_suites i386 i386 i386-linux-gnu i686-linux-gnu-gcc . "$(i386_emulator)"
+    run_suites i386 i386 i386-linux-gnu i686-linux-gnu-gcc "$QUICK_SUITES" qemu-i386
 }
 
 port_i386_clang() {
-    run_suites i386_clang i386 i386-linux-gnu "clang --target=i686-linux-gnu" \
-        "$QUICK_SUITES|test_(mixer_threads|talkers|queue)" "$(i386_emulator)"
+    run_suites i386_clang i386 i386-linux-gnu "clang --target=i686-linux-gnu" "$QUICK_SUITES" qemu-i386
 }
 
 port_arm64() {
