@@ -39,7 +39,8 @@ class Calls(CaptureTest):
 
     def test_the_next_call_to_a_port_is_another_call(self):
         second = exchange(START + 4, sdp(CAROL, 0), sdp(BOB, 0), call="2")
-        frames = agreed(START - 1, 0) + flow(self.pcmu()) + second + flow(self.pcmu(ssrc=2, start=START + 4.1)[:50], CAROL)
+        second += flow(self.pcmu(ssrc=2, start=START + 4.1)[:50], CAROL)
+        frames = agreed(START - 1, 0) + flow(self.pcmu()) + second
         self.assert_whole(frames)
         self.assertEqual(self.replay(frames, "--call", 2)["packetsReceived"], 50)
         self.refuses(frames, "no --call 3", "--call", 3)
@@ -66,7 +67,8 @@ class Calls(CaptureTest):
 
     def test_a_codec_that_cannot_be_played_is_named_and_the_rest_plays(self):
         noise = rtp(pieces(np.random.RandomState(1).bytes(38 * 200), 38), 96)
-        stats = self.replay(agreed(START - 1, 96, "a=rtpmap:96 PCMU/8000") + flow(self.pcmu(kind=96)[:120] + noise[120:])
+        packets = self.pcmu(kind=96)[:120] + noise[120:]
+        stats = self.replay(agreed(START - 1, 96, "a=rtpmap:96 PCMU/8000") + flow(packets)
                             + agreed(START + 2.35, 96, "a=rtpmap:96 iLBC/8000"))
         self.assertRegex(self.err, "skipping 80 packets.*iLBC/8000, which is not supported")
         self.assertEqual((stats["packetsReceived"], stats["packetsLost"]), (200, 0))
@@ -174,14 +176,15 @@ class Calls(CaptureTest):
         self.assertEqual([stream["call"] for stream in listing["streams"]], [1, 1, None])
         self.assertEqual(listing["calls"], [{"call": 1, "callId": "1", "to": "<sip:b@example.com>", "streams": [1, 2],
                                              "from": '"<script> [2J\x9b\ufffd\\"" <sip:a@example.com>'}])
-        self.assertRegex(self.tenuto("replay", "call.pcap", "--list"), r'\nCall 1, from "<script> \[2J\?\?\?.*\n  1 .*\n  2 ')
+        self.assertRegex(self.tenuto("replay", "call.pcap", "--list"),
+                         r'\nCall 1, from "<script> \[2J\?\?\?.*\n  1 .*\n  2 ')
         self.tenuto("replay", "call.pcap", "--call", 1, "--both", "--report", "call.html")
         self.assertNotIn('"<script>', (self.dir / "call.html").read_text().replace("&quot;", '"'))
 
     def test_the_senders_sdp_offers_nack_only_under_a_feedback_profile(self):
         for words, profile in ([], "AVP"), (["--nack"], "AVPF"), (["--rtx", "--srtp"], "SAVPF"):
-            self.tenuto("send", "in.wav", "--to", f"127.0.0.1:{free_port()}", "--duration", 0.02, "--sdp-out", "out.sdp",
-                        *words)
+            self.tenuto("send", "in.wav", "--to", f"127.0.0.1:{free_port()}", "--duration", 0.02,
+                        "--sdp-out", "out.sdp", *words)
             text = (self.dir / "out.sdp").read_text()
             self.assertEqual((f" RTP/{profile} " in text, "a=rtcp-fb:* nack" in text), (True, bool(words)))
 

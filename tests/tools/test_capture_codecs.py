@@ -105,7 +105,8 @@ class Telephone(CaptureTest):
         if bits < 5:
             coded = self.encode(form, 8000, "-code_size", str(bits))
             return coded, self.decode(coded, "-f", form, "-code_size", bits, "-sample_rate", 8000)
-        coded = run_encoder("libspandsp.so.2", "g726_init", [None, 40000, 0, 1 + (form == "g726le")], self.encode("s16le"),
+        packing = 2 if form == "g726le" else 1
+        coded = run_encoder("libspandsp.so.2", "g726_init", [None, 40000, 0, packing], self.encode("s16le"),
                             160, lambda lib, state, _, frame, out: lib.g726_encode(state, out, frame, 80))
         return b"".join(coded), self.encode("s16le")
 
@@ -213,6 +214,21 @@ class NoDescription(CaptureTest):
         self.replay(flow(self.pcmu(kind=96)), "--pt", "96=g722")
         self.assertRegex(self.err, "warning.*as G722, as told.*--pt 96=pcmu")
 
+    def test_a_muted_call_is_not_taken_for_another_codec(self):
+        for form, kind, rate in ("g722", 9, 16000), ("mulaw", 0, 8000), ("alaw", 8, 8000):
+            self.replay(flow(rtp(pieces(self.encode(form, rate, "-af", "volume=0"), 160), kind)))
+            self.assertEqual(self.err, "")
+            self.assertLess(np.abs(read_wav(self.dir / "out.wav")[0]).max(), 0.001)
+
+    def test_what_only_resembles_another_codec_or_clock_is_left_as_declared(self):
+        hiss = np.random.RandomState(1).normal(0, 300, 32000).astype("<i2").tobytes()
+        hiss = self.ffmpeg("-f", "s16le", "-ar", 8000, "-i", "-", "-f", "mulaw", data=hiss)
+        slow = [rtp(pieces(self.encode("mulaw"), 320), step=320, seconds=0.04, timestamp=t) for t in (0, 21000)]
+        padded = rtp([b"\x7b\x41\x90" + bytes([i, 255 - i] * 6) + bytes(145) for i in range(200)], 111, step=960)
+        for packets in rtp(pieces(hiss, 160)), slow[0][:50] + slow[1][50:], padded:
+            self.replay(flow(packets))
+            self.assertEqual(self.err, "")
+
     def test_a_sender_that_is_only_fast_keeps_its_rate(self):
         self.replay(flow(rtp(pieces(self.encode("mulaw") * 2, 160), seconds=0.01)))
         self.assertEqual(self.err, "")
@@ -250,6 +266,8 @@ class NoDescription(CaptureTest):
             coded = self.encode(form, 8000 if kind == 3 else 16000)
             self.refuses(flow(srtp(rtp(pieces(coded, size), kind), 1)), "encrypted")
         self.refuses(flow(srtp(rtp(pieces(b"".join(g729_frames(self.encode("s16le"), 0)), 20), 18), 1)), "encrypted")
+        for kind in 11, 96:
+            self.refuses(flow(rtp(pieces(self.encode("s16le"), 320), kind)), "little-endian L16")
         self.refuses(flow(rtp(pieces(noise.bytes(4800), 24), 4, step=240)), "G723, which is not supported")
 
 

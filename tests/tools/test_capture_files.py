@@ -191,6 +191,12 @@ class Forms(CaptureTest):
         self.assertEqual((stats["packetsReceived"], stats["packetsLost"]), (200, 0))
         self.assertGreater(stats["concealedSamples"], 0.1 * 16000)
 
+    def test_other_connections_do_not_crowd_out_a_call(self):
+        head = b"HTTP/1.1 200 OK\r\nContent-Length: 250000\r\n\r\n" + bytes(40000)
+        crowd = [(START - 1, tcp(head, 1, (CAROL[0], 80), (BOB[0], port))) for port in range(2000, 3800)]
+        self.assert_same(crowd + segments([(time, counted(p)) for time, p in self.packets], 100))
+        self.assertEqual(self.err, "")
+
     def test_rtsp_describes_audio_that_shares_its_type_and_ssrc_with_video(self):
         body = sdp(("0.0.0.0", 0), 96, "a=rtpmap:96 PCMU/8000", "m=video 0 RTP/AVP 96", "a=rtpmap:96 H264/90000")
         reply = b"RTSP/1.0 200 OK\r\nCSeq: 2\r\ncontent-length: %d\r\n\r\n" % len(body) + body

@@ -32,7 +32,8 @@ def ip(body, protocol=17, source=ALICE[0], target=BOB[0]):
     first, second = ipaddress.ip_address(source), ipaddress.ip_address(target)
     if first.version == 6:
         return struct.pack("!IHBB", 6 << 28, len(body), protocol, 64) + first.packed + second.packed + body
-    return struct.pack("!BBHHHBBH", 0x45, 0, 20 + len(body), 7, 0, 64, protocol, 0) + first.packed + second.packed + body
+    header = struct.pack("!BBHHHBBH", 0x45, 0, 20 + len(body), 7, 0, 64, protocol, 0)
+    return header + first.packed + second.packed + body
 
 
 def udp(payload, source=ALICE, target=BOB):

@@ -48,10 +48,19 @@ static double quiet_share(const payload_clues *content)
     return share_of(content, LOOKS_QUIET_PCMU) + share_of(content, LOOKS_QUIET_PCMA);
 }
 
+static double bytes_per_second(const type_clues *type)
+{
+    double bytes_per_tick = clues_bytes_per_tick(type);
+    return bytes_per_tick > 0 ? bytes_per_tick * pace_of(&type->ticks)
+                              : type->size.value * pace_of(&type->sequence);
+}
+
+/* G.726 can have the same codes, but is slower. */
 static bool is_g722(const type_clues *type)
 {
     const payload_clues *content = &type->content;
-    return content->voters >= 8 && share_of(content, LOOKS_UNLIKE_G722) == 0 &&
+    bool is_too_slow = bytes_per_second(type) > 0 && bytes_per_second(type) < 6000;
+    return !is_too_slow && content->voters >= 8 && share_of(content, LOOKS_UNLIKE_G722) == 0 &&
            share_of(content, LOOKS_G722) > 0.25 && wave_share(content) < 0.1;
 }
 
@@ -65,6 +74,8 @@ static tenuto_codec find_waveform(const payload_clues *content)
         return TENUTO_CODEC_PCMU;
     if (content->voters == 0 && (content->idle_byte & 0x7F) == 0x55)
         return TENUTO_CODEC_PCMA;
+    if (content->voters == 0 && content->has_idled && content->idle_byte == 0)
+        return TENUTO_CODEC_L16;
     if (wave_share(content) + quiet_share(content) < 0.3)
         return 0;
     return content->votes[LOOKS_PCMU] + content->votes[LOOKS_QUIET_PCMU] >=
@@ -83,13 +94,6 @@ static uint32_t count_channels(const type_clues *type, size_t width)
     bool may_be_two = clues_bytes_per_tick(type) != (double)width || type->pairs < 4;
     double needed = clues_bytes_per_tick(type) == 2.0 * (double)width ? 0.25 : 0.6;
     return may_be_two && share_of(content, LOOKS_STEREO) > needed * waves ? 2 : 1;
-}
-
-static double bytes_per_second(const type_clues *type)
-{
-    double bytes_per_tick = clues_bytes_per_tick(type);
-    return bytes_per_tick > 0 ? bytes_per_tick * pace_of(&type->ticks)
-                              : type->size.value * pace_of(&type->sequence);
 }
 
 static bool makes_usual_packets(double frames, uint32_t rate_hz)
@@ -120,16 +124,16 @@ static void guess_waveform(codec_guess *guess, const type_clues *type, tenuto_co
     size_t frame_bytes = sample_bytes(codec) * channels;
     uint32_t rate_hz = find_rate(type, frame_bytes);
     if (rate_hz) {
-        add_candidate(guess, type, codec, rate_hz, channels);
+        add_candidate(guess, type, (int)codec, rate_hz, channels);
         return;
     }
     for (size_t i = 0; i < USUAL_RATE_COUNT; i++)
         if (makes_usual_packets(type->size.value / (double)frame_bytes, USUAL_RATES_HZ[i]))
-            add_candidate(guess, type, codec, USUAL_RATES_HZ[i], channels);
+            add_candidate(guess, type, (int)codec, USUAL_RATES_HZ[i], channels);
     if (guess->count > 0)
         return;
     for (size_t i = 0; i < MAX_CANDIDATES; i++)
-        add_candidate(guess, type, codec, USUAL_RATES_HZ[i], channels);
+        add_candidate(guess, type, (int)codec, USUAL_RATES_HZ[i], channels);
 }
 
 bool guess_true_rate(const type_clues *type, tenuto_payload *payload)
@@ -143,7 +147,10 @@ bool guess_true_rate(const type_clues *type, tenuto_payload *payload)
     uint32_t rate_hz = find_rate(type, width * channels);
     /* A sender that is merely fast would seem to have shorter packets than any camera or PBX. */
     bool is_hurried = width == 1 && type->size.value < 0.015 * rate_hz * channels;
-    if (rate_hz == 0 || is_hurried || fabs(bytes_per_second(type) / declared - 1) < 0.2)
+    /* A jump in the timestamps can feign another clock, so the packets' own pace must agree. */
+    double paced = type->size.value * pace_of(&type->sequence);
+    if (rate_hz == 0 || is_hurried || fabs(bytes_per_second(type) / declared - 1) < 0.2 ||
+        fabs(paced / declared - 1) < 0.2)
         return false;
     payload->clock_rate_hz = rate_hz;
     payload->channels = channels;
@@ -200,14 +207,25 @@ static const char *find_lacking(const type_clues *type)
     return nearly_all(type, LOOKS_AAC) ? "AAC" : NULL;
 }
 
+bool clues_suggest_swapped_bytes(const type_clues *type)
+{
+    return type->content.voters >= 8 && share_of(&type->content, LOOKS_SWAPPED_L16) > 0.7;
+}
+
 codec_guess guess_codec(const type_clues *type)
 {
     codec_guess guess = {0};
     int framed = find_framed_codec(type);
     tenuto_codec waveform = find_waveform(&type->content);
+    /* Padded to a constant rate, Opus can pass for a wave, but has under a byte for each tick. */
     bool is_timed_opus = is_opus(type) && 2 * type->opus_timed > type->pairs &&
-                         clues_first_byte_values(type) <= 8 && wave_share(&type->content) < 0.3;
-    if (clues_suggest_dtmf(type))
+                         clues_first_byte_values(type) <= 8 &&
+                         (wave_share(&type->content) < 0.3 || clues_bytes_per_tick(type) < 0.9);
+    if (type->packets == 0)
+        return guess;
+    if (clues_suggest_swapped_bytes(type))
+        guess.lacking = SWAPPED_L16_NAME;
+    else if (clues_suggest_dtmf(type))
         add_candidate(&guess, type, TENUTO_CODEC_DTMF, 8000, 1);
     else if (framed)
         add_candidate(&guess, type, framed, 0, 0);
@@ -303,8 +321,12 @@ bool guess_contradiction(const type_clues *type, tenuto_codec codec, tenuto_payl
         int against = votes[codec == TENUTO_CODEC_PCMU ? LOOKS_PCMA : LOOKS_PCMU];
         return against >= 10 && against > 0.9 * (votes[LOOKS_PCMU] + votes[LOOKS_PCMA]);
     }
-    /* Silence in ADPCM can pass for quiet G.711, so only a wave counts against it. */
-    if (sample_bytes(instead->codec) == 1)
-        return wave_share(&type->content) > 0.4;
-    return !clues_bear_out(type, codec) || (sample_bytes(codec) && sample_bytes(instead->codec));
+    /* Soft noise in G.711 can pass for G.722, and the silence of other codecs for quiet G.711. */
+    size_t width = sample_bytes(instead->codec);
+    if (instead->codec == TENUTO_CODEC_G722 || (width == 1 && wave_share(&type->content) < 0.4) ||
+        (width && !find_rate(type, width * instead->channels)))
+        return false;
+    if (codec == TENUTO_CODEC_G722)
+        return type->content.votes[LOOKS_UNLIKE_G722] > 0;
+    return !clues_bear_out(type, codec) || (sample_bytes(codec) && width);
 }

@@ -24,6 +24,10 @@ bool clues_bear_out(const type_clues *type, tenuto_codec codec);
 /* If the payloads are clearly not `codec`, and surely another, writes that and returns true. */
 bool guess_contradiction(const type_clues *type, tenuto_codec codec, tenuto_payload *instead);
 
+#define SWAPPED_L16_NAME "little-endian L16"
+
+bool clues_suggest_swapped_bytes(const type_clues *type);
+
 /* Whether the payloads start as random bytes would. */
 bool clues_suggest_randomness(const type_clues *type);
 

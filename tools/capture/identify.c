@@ -39,6 +39,8 @@ static type_meaning as_really_sent(type_meaning meaning, const type_clues *type,
     tenuto_payload instead;
     if (meaning.kind != MEANING_DECLARED)
         return meaning;
+    if (meaning.payload.codec == TENUTO_CODEC_L16 && clues_suggest_swapped_bytes(type))
+        return lacking(SWAPPED_L16_NAME);
     if (guess_contradiction(type, meaning.payload.codec, &instead))
         return known(MEANING_ASSUMED, instead);
     if (facts->is_paced && guess_true_rate(type, &meaning.payload))

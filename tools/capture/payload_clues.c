@@ -20,18 +20,22 @@ typedef struct {
 
 static wave_shape shape_of(const float *samples, size_t count)
 {
-    double energy = 1e-9;
+    double energy = 0;
+    double sum = 0;
     double next[2] = {0}; /* To the next sample, from even and from odd places. */
     double next_but_one = 0;
     for (size_t i = 0; i + 2 < count; i++) {
         energy += samples[i] * samples[i];
+        sum += samples[i];
         next[i % 2] += (samples[i + 1] - samples[i]) * (samples[i + 1] - samples[i]);
         next_but_one += (samples[i + 2] - samples[i]) * (samples[i + 2] - samples[i]);
     }
     /* Either each channel is more like itself than like the other, or the two are nearly one. */
     bool is_stereo = next_but_one < 0.7 * (next[0] + next[1]) || next[0] < 0.5 * next[1];
+    /* An offset is no wave. Another codec's silence often reads as one. */
+    double swing = energy - sum * sum / (double)(count - 2);
     return (wave_shape){.level = sqrt(energy / (double)count),
-                        .roughness = (next[0] + next[1]) / energy,
+                        .roughness = swing > 1e-9 ? (next[0] + next[1]) / swing : 2,
                         .is_stereo = is_stereo};
 }
 
@@ -60,23 +64,27 @@ static void vote_on_bytes(payload_clues *clues, byte_span payload, bool has_unus
 }
 
 /* In linear audio a sample's first byte moves far less than its second, at every place. */
-static bool vote_on_linear(payload_clues *clues, byte_span payload, size_t width)
+static bool is_linear(byte_span payload, size_t width)
+{
+    size_t count = min_size(payload.size / width, MAX_SAMPLES);
+    int sums[3][2] = {{0}};
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0; k < 2; k++)
+            sums[i % 3][k] += abs((int8_t)payload.data[i * width + k]);
+    for (size_t i = 0; i < 3; i++)
+        if (10 * sums[i][0] >= 7 * sums[i][1])
+            return false;
+    return count >= MIN_SAMPLES;
+}
+
+static void vote_on_linear(payload_clues *clues, byte_span payload, size_t width)
 {
     float samples[MAX_SAMPLES];
     size_t count = min_size(payload.size / width, MAX_SAMPLES);
-    int sums[3][2] = {{0}};
-    for (size_t i = 0; i < count; i++) {
-        const uint8_t *sample = payload.data + i * width;
-        samples[i] = (int16_t)read_u16(sample);
-        sums[i % 3][0] += abs((int8_t)sample[0]);
-        sums[i % 3][1] += abs((int8_t)sample[1]);
-    }
-    for (size_t i = 0; i < 3; i++)
-        if (count < MIN_SAMPLES || 10 * sums[i][0] >= 7 * sums[i][1])
-            return false;
+    for (size_t i = 0; i < count; i++)
+        samples[i] = (int16_t)read_u16(payload.data + i * width);
     clues->votes[width == 2 ? LOOKS_L16 : LOOKS_L24]++;
     clues->votes[LOOKS_STEREO] += shape_of(samples, count).is_stereo;
-    return true;
 }
 
 /* G.726 of three bits or more never sends a code of all zeros. */
@@ -140,6 +148,7 @@ void payload_clues_add(payload_clues *clues, byte_span payload)
 {
     if (payload.size >= MIN_SAMPLES &&
         memcmp(payload.data, payload.data + 1, payload.size - 1) == 0) {
+        clues->has_idled = true;
         clues->idle_byte = payload.data[0];
         return;
     }
@@ -157,9 +166,13 @@ void payload_clues_add(payload_clues *clues, byte_span payload)
     for (size_t i = 0; i < payload.size; i++)
         has_unused_code |= (payload.data[i] & 63) < 4;
     clues->votes[LOOKS_UNLIKE_G722] += has_unused_code;
-    if (payload.size < MIN_SAMPLES || vote_on_linear(clues, payload, 2) ||
-        vote_on_linear(clues, payload, 3))
+    if (payload.size < MIN_SAMPLES)
         return;
+    if (is_linear(payload, 2) || is_linear(payload, 3)) {
+        vote_on_linear(clues, payload, is_linear(payload, 2) ? 2 : 3);
+        return;
+    }
+    clues->votes[LOOKS_SWAPPED_L16] += is_linear(span_after(payload, 1), 2);
     vote_on_bytes(clues, payload, has_unused_code);
     for (unsigned variant = 0; variant < 8; variant++)
         clues->votes[LOOKS_G726 + variant] +=

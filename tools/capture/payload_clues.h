@@ -18,6 +18,7 @@ typedef enum {
     LOOKS_AAC,
     LOOKS_L16,
     LOOKS_L24,
+    LOOKS_SWAPPED_L16,
     LOOKS_PCMU, /* A smooth wave. */
     LOOKS_PCMA,
     LOOKS_QUIET_PCMU,
@@ -34,7 +35,8 @@ typedef struct {
     int voters;
     int votes[LOOK_COUNT];
     uint8_t red_primary_type;
-    uint8_t idle_byte; /* What fills the payloads that are all one byte, which do not vote. */
+    bool has_idled; /* A payload that is all one byte does not vote. */
+    uint8_t idle_byte;
 } payload_clues;
 
 /* `payload` is not empty. */

@@ -6,6 +6,7 @@
 #include "util/ticks.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 
 /* Most TCP is no call, and searching all of it would be slow. */
 enum { SEARCH_BYTES = 128 << 10, SEARCH_WINDOW_BYTES = 8 << 10 };
@@ -214,6 +215,11 @@ void tcp_framer_add(tcp_framer *framer, const udp_datagram *segment, datagram_vi
     rest = cut_messages(framer, rest, *segment, visit, context);
     framer->size = 0;
     keep(framer, rest);
+    if (rest.size == 0 && (framer->capacity > SEARCH_WINDOW_BYTES || !framer->is_in_step)) {
+        free(framer->bytes);
+        framer->bytes = NULL;
+        framer->capacity = 0;
+    }
     if (!framer->is_in_step) {
         udp_datagram loose = *segment;
         loose.is_loose = true;

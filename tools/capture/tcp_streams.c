@@ -44,9 +44,11 @@ static int32_t ahead_of(const tcp_stream *stream, uint32_t sequence)
     return (int32_t)(sequence - stream->next_sequence);
 }
 
-static bool is_over_budget(const tcp_table *table)
+/* Half is kept for the connections that have carried a call. */
+static bool is_over_budget(const tcp_table *table, const tcp_stream *stream)
 {
-    return table->total_bytes > (size_t)MAX_TCP_TOTAL_MB << 20;
+    return table->total_bytes >
+           ((size_t)MAX_TCP_TOTAL_MB << 20) / (stream->framer.has_carried_call ? 1 : 2);
 }
 
 static void release_framer(tcp_table *table, tcp_stream *stream)
@@ -72,8 +74,8 @@ static void deliver(tcp_table *table, tcp_stream *stream, uint32_t sequence, byt
     size_t capacity = stream->framer.capacity;
     tcp_framer_add(&stream->framer, &segment, table->visit, table->context);
     table->total_bytes += stream->framer.capacity - capacity;
-    if (stream->framer.capacity > capacity && is_over_budget(table)) {
-        table->over_limit++;
+    if (stream->framer.capacity > capacity && is_over_budget(table, stream)) {
+        table->over_limit += stream->framer.has_carried_call;
         release_framer(table, stream);
     }
 }
@@ -117,8 +119,9 @@ static void hold(tcp_table *table, tcp_stream *stream, uint32_t sequence, byte_s
     *place = added;
     stream->held_count++;
     table->total_bytes += bytes.size;
-    while (stream->held && (stream->held_count > MAX_TCP_HELD_SEGMENTS || is_over_budget(table) ||
-                            stream->heard_us - stream->held->time_us > LONGEST_HOLE_US))
+    while (stream->held &&
+           (stream->held_count > MAX_TCP_HELD_SEGMENTS || is_over_budget(table, stream) ||
+            stream->heard_us - stream->held->time_us > LONGEST_HOLE_US))
         skip_hole(table, stream);
 }
 

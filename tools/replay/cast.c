@@ -139,6 +139,7 @@ static void add_return(cast *self, bool puts_caller_first)
     }
     if (!self->party_of[second])
         cast_add_party(self, second, false);
+    self->has_way_back = self->count == 2;
 }
 
 static bool is_copy_of_cast(const cast *self, size_t index)

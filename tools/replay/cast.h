@@ -17,6 +17,7 @@ typedef struct {
     party *parties;
     size_t count;
     size_t capacity;
+    bool has_way_back;  /* The second party is the first one's other direction. */
     uint32_t *party_of; /* By stream: an index plus one, or 0. */
 } cast;
 

@@ -102,7 +102,7 @@ static void prepare_receiver(const performance *self, call *call, player *player
     uint32_t type = spell->clues.type;
     if (spell_is_played(spell))
         use_payload(call, player, spell->meaning.payload);
-    else if (player->meanings[type].codec && !(spell->is_sealed && player->key))
+    else if (spell->is_sealed ? !player->key : player->meanings[type].codec != 0)
         use_payload(call, player,
                     (tenuto_payload){.type = type, .codec = (tenuto_codec)CODEC_UNPLAYED});
 }
@@ -148,9 +148,12 @@ static void name_party(const cast *cast, size_t party, player *player)
     const catalogue *all = cast->catalogue;
     const stream_key *key = &all->streams[cast->parties[party].streams[0]].key;
     const stream_identity *identity = &all->identities[cast->parties[party].streams[0]];
+    const stream_identity *first = &all->identities[cast->parties[0].streams[0]];
+    /* A relay that the SDP does not name can make both directions seem to be one side's. */
+    bool is_way_back = party == 1 && cast->has_way_back && identity->call == first->call;
+    size_t side = is_way_back ? first->sender == SIDE_CALLER : identity->sender == SIDE_CALLEE;
     const char *name =
-        identity->call ? all->survey->signalling.calls[identity->call - 1].names[identity->sender]
-                       : "";
+        identity->call ? all->survey->signalling.calls[identity->call - 1].names[side] : "";
     if (*name)
         snprintf(player->name, sizeof player->name, "%s", name);
     else
@@ -183,7 +186,7 @@ static void write_title(const cast *cast, const call_plan *plan, char *title, si
     if (cast->count == 1)
         snprintf(title, size, "%s, from %s to %s", basename(all->name),
                  endpoint_text(&flow->from).text, endpoint_text(&flow->to).text);
-    else if (plan->talker_count == 2)
+    else if (cast->has_way_back && plan->talker_count == 2)
         snprintf(title, size, "%s, between %s and %s", basename(all->name), plan->talkers[0].name,
                  plan->talkers[1].name);
     else
