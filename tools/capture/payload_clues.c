@@ -43,7 +43,8 @@ static wave_shape shape_as(byte_span payload, tenuto_codec law)
 {
     float samples[MAX_SAMPLES];
     payload.size = min_size(payload.size, MAX_SAMPLES);
-    return shape_of(samples, tn_pcm_decode(law, payload, samples));
+    size_t count = tn_pcm_decode(law, payload, samples);
+    return shape_of(samples, count);
 }
 
 /* Under the wrong law a wave keeps its sign and loses its shape, and silence becomes loud. */

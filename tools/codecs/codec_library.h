@@ -6,13 +6,13 @@
 
 enum { CREATE, DESTROY, DECODE, LIBRARY_FUNCTIONS };
 
-typedef void library_function(void);
+typedef void (*library_function)(void);
 
 typedef struct {
     const char *file;
     const char *package;
     const char *symbols[LIBRARY_FUNCTIONS];
-    library_function *functions[LIBRARY_FUNCTIONS]; /* Each is cast to its real type. */
+    library_function functions[LIBRARY_FUNCTIONS]; /* Each is cast to its real type. */
     bool has_been_tried;
     bool is_loaded;
 } codec_library;
@@ -30,7 +30,7 @@ void describe_gsm(telephone_codec *codec);
 void describe_amr(telephone_codec *codec);  /* Variant 1 is AMR-WB. */
 void describe_g726(telephone_codec *codec); /* Its variant counts from CODEC_G726_16. */
 
-static inline library_function *function_of(const void *context, size_t which)
+static inline library_function function_of(const void *context, size_t which)
 {
     return ((const telephone_codec *)context)->library->functions[which];
 }
