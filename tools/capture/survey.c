@@ -102,7 +102,7 @@ static surveyed_stream *list_newcomer(capture_survey *survey, newcomer *first)
 static newcomer *place_for_newcomer(capture_survey *survey, const stream_key *key)
 {
     newcomer *set =
-        &survey->newcomers[hash_of(key) % SURVEY_NEWCOMERS / NEWCOMER_WAYS * NEWCOMER_WAYS];
+        &survey->newcomers[(size_t)hash_of(key) % SURVEY_NEWCOMERS / NEWCOMER_WAYS * NEWCOMER_WAYS];
     newcomer *place = &set[hash_step(0, (uint32_t)survey->datagrams) % NEWCOMER_WAYS];
     for (newcomer *way = set; way < set + NEWCOMER_WAYS; way++) {
         if (key_equals(&way->key, key))

@@ -145,9 +145,9 @@ static void add_return(cast *self, bool puts_caller_first)
 static bool is_copy_of_cast(const cast *self, size_t index)
 {
     const surveyed_stream *streams = self->catalogue->streams;
-    for (const party *party = self->parties; party < self->parties + self->count; party++)
-        for (size_t i = 0; i < party->count; i++)
-            if (streams_are_copies(&streams[party->streams[i]], &streams[index]))
+    for (size_t party = 0; party < self->count; party++)
+        for (size_t i = 0; i < self->parties[party].count; i++)
+            if (streams_are_copies(&streams[self->parties[party].streams[i]], &streams[index]))
                 return true;
     return false;
 }
