@@ -95,7 +95,8 @@ class Calls(CaptureTest):
             self.assert_whole(keyed(START - 1, *lines) + flow(sent))
             self.assert_whole(flow(sent), "--sdp", "call.sdp")
             self.assert_whole(flow(sent), "--srtp-key", lines[-1])
-        self.assert_whole(flow(two_keys), "--srtp-key", f"{key(1)}|1:4;{key(2)}|258:4")
+        (self.dir / "key.txt").write_text(f"\r\n {key(1)}|1:4;{key(2)}|258:4 # Monday's\r\nfrom Bob", "utf-16")
+        self.assert_whole(flow(two_keys), "--srtp-key-file", "key.txt")
 
     def test_a_crypto_line_that_cannot_be_followed_is_refused_by_name(self):
         frames = flow(srtp(self.pcmu(), 1))

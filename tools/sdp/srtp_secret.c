@@ -155,8 +155,10 @@ static bool read_line(char *line, tenuto_srtp_suite suite, secret_list *list, ch
 
 bool srtp_secrets_parse(const char *text, tenuto_srtp_suite suite, secret_list *list, char *problem)
 {
-    char *line = allocate(strlen(text) + 1, 1);
-    memcpy(line, text, strlen(text) + 1);
+    /* A key file may go on with a comment, or with other lines. */
+    text += strspn(text, SPACES);
+    size_t length = strcspn(text, "#\n");
+    char *line = memcpy(allocate(length + 1, 1), text, length);
     size_t count = list->count;
     bool is_good = read_line(line, suite, list, problem);
     list->count = is_good ? list->count : count;
