@@ -21,6 +21,9 @@ typedef enum {
     ROLE_REED_SOLOMON
 } payload_role;
 
+/* For a `guess_length`. */
+#define WHOLE_GAP INT64_MAX
+
 typedef struct codec_spec codec_spec;
 
 /* A codec with the parameters that one payload type gives it. */
@@ -44,12 +47,27 @@ typedef struct {
     bool starts_pause; /* DTX or comfort noise: the sender may now fall silent. */
 } coded_frame;
 
+/* Before `open`, what the caller allows. After it, what the codec has and will use. */
+typedef struct {
+    bool conceals;
+    bool enhances;
+} neural_use;
+
+/* The gap before a frame. */
+typedef struct {
+    ticks lost;    /* Audio that the decoder never saw. */
+    ticks guessed; /* What its `conceal` has made meanwhile. */
+    byte_span next;
+    bool from_fec;
+} loss_notice;
+
 /* One codec's decoder within a receiver. */
 typedef struct {
     const codec_spec *spec;
     void *state;
     uint32_t rate_hz; /* These two are for a codec with a `rate_for`. */
     uint32_t channels;
+    neural_use neural;
 } codec_decoder;
 
 /* All but `decode` may be NULL. */
@@ -66,12 +84,13 @@ typedef struct {
     bool (*decode)(codec_decoder *self, byte_span coded, float *out, size_t frames);
     /* Writes the `frames` frames that came before `coded`, from its in-band FEC. */
     bool (*recover)(codec_decoder *self, byte_span coded, float *out, size_t frames);
-    /* Writes its own guess at about `frames` missing frames, at most 20 ms, and returns how many.
-     */
-    size_t (*conceal)(codec_decoder *self, float *out, size_t frames);
-    /* Hears that `lost` went missing before `next`. `scratch` holds that frame's `frames`. */
-    void (*catch_up)(codec_decoder *self, ticks lost, byte_span next, bool from_fec, float *scratch,
-                     size_t frames);
+    /* Writes its own guess at a loss, or its noise for a pause. Makes about `frames` frames, at
+     * most 20 ms, and returns how many. */
+    size_t (*conceal)(codec_decoder *self, bool is_loss, float *out, size_t frames);
+    /* How much of a loss after `coded` its own guess is the better one for. NULL is none. */
+    ticks (*guess_length)(const codec_decoder *self, byte_span coded);
+    /* Hears of a loss, once it is certain. `scratch` holds the next frame's `frames`. */
+    void (*catch_up)(codec_decoder *self, const loss_notice *loss, float *scratch, size_t frames);
 } decoder_functions;
 
 /* A sender's encoder. */
@@ -108,7 +127,7 @@ struct codec_spec {
     uint32_t bits_per_sample; /* 0 for a variable rate. */
     bool has_default_type;    /* A config that lists no payloads has it, on `default_type`. */
     uint8_t default_type;
-    bool conceals_losses; /* Its `conceal` is for losses, and not only for its own pauses. */
+    bool can_be_neural;
 
     /* Cuts a payload that is not empty into frames. Returns how many, or 0 if it is malformed. */
     size_t (*split)(const payload_format *format, byte_span payload, coded_frame *frames);

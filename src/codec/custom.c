@@ -73,12 +73,19 @@ static bool decode(codec_decoder *self, byte_span coded, float *out, size_t fram
     return given->decode(given->context, self->state, coded.data, coded.size, out, frames);
 }
 
-static size_t conceal(codec_decoder *self, float *out, size_t frames)
+static size_t conceal(codec_decoder *self, bool is_loss, float *out, size_t frames)
 {
+    (void)is_loss;
     const tenuto_decoder *given = given_of(self->spec);
     size_t count = given->conceal_frames ? given->conceal_frames : frames;
     given->conceal(given->context, self->state, out, count);
     return count;
+}
+
+static ticks guess_length(const codec_decoder *self, byte_span coded)
+{
+    (void)coded;
+    return self->spec->decoder.conceal ? WHOLE_GAP : 0;
 }
 
 static bool resolve(const tenuto_decoder *given, tenuto_decoder *decoder)
@@ -118,13 +125,13 @@ custom_codec tn_custom_codec(const tenuto_decoder *given, size_t index)
                               .clock_hz = codec.given.clock_rate_hz,
                               .min_channels = codec.given.channels,
                               .max_channels = codec.given.channels,
-                              .conceals_losses = codec.given.conceal != NULL,
                               .split = split,
                               .decoder = {.state_bytes = state_bytes,
                                           .open = open_decoder,
                                           .close = close_decoder,
                                           .reset = reset,
                                           .decode = decode,
+                                          .guess_length = guess_length,
                                           .conceal = codec.given.conceal ? conceal : NULL}};
     return codec;
 }

@@ -29,12 +29,16 @@ void tn_decoder_init(audio_decoder *self, bump_arena *arena, const codec_spec *c
     }
 }
 
-bool tn_decoder_open(audio_decoder *self)
+bool tn_decoder_open(audio_decoder *self, neural_use allowed)
 {
     for (; self->open_count < self->count; self->open_count++) {
         codec_decoder *decoder = &self->decoders[self->open_count];
+        if (decoder->spec->can_be_neural)
+            decoder->neural = allowed;
         if (decoder->spec->decoder.open && !decoder->spec->decoder.open(decoder))
             return false;
+        self->neural.conceals |= decoder->neural.conceals;
+        self->neural.enhances |= decoder->neural.enhances;
     }
     return true;
 }
@@ -103,16 +107,22 @@ bool tn_decoder_decode(audio_decoder *self, byte_span coded, bool from_fec, floa
     return true;
 }
 
-size_t tn_decoder_conceal(audio_decoder *self, float *out, size_t frames)
+size_t tn_decoder_conceal(audio_decoder *self, bool is_loss, float *out, size_t frames)
 {
-    frames = self->current->spec->decoder.conceal(self->current, out, frames);
+    frames = self->current->spec->decoder.conceal(self->current, is_loss, out, frames);
     finish(self, out, frames);
     return frames;
 }
 
-void tn_decoder_catch_up(audio_decoder *self, ticks lost, byte_span next, bool from_fec,
-                         float *scratch, size_t frames)
+ticks tn_decoder_guess_length(const audio_decoder *self, byte_span coded)
+{
+    const decoder_functions *functions = &self->current->spec->decoder;
+    return functions->guess_length ? functions->guess_length(self->current, coded) : 0;
+}
+
+void tn_decoder_catch_up(audio_decoder *self, const loss_notice *loss, float *scratch,
+                         size_t frames)
 {
     if (self->current->spec->decoder.catch_up)
-        self->current->spec->decoder.catch_up(self->current, lost, next, from_fec, scratch, frames);
+        self->current->spec->decoder.catch_up(self->current, loss, scratch, frames);
 }

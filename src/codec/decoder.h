@@ -10,6 +10,7 @@ typedef struct {
     codec_decoder *decoders;
     size_t count;
     size_t open_count;
+    neural_use neural; /* By any of them. */
     const dsp_kernels *kernels;
     uint32_t output_hz;
     size_t channels;
@@ -22,7 +23,7 @@ void tn_decoder_init(audio_decoder *self, bump_arena *arena, const codec_spec *c
                      size_t count, uint32_t output_hz, size_t channels);
 
 /* Close it even after a failure. */
-bool tn_decoder_open(audio_decoder *self);
+bool tn_decoder_open(audio_decoder *self, neural_use allowed);
 void tn_decoder_close(audio_decoder *self);
 
 /* Any thread. Whether it was given room for this codec. */
@@ -50,8 +51,9 @@ bool tn_decoder_decode(audio_decoder *self, byte_span coded, bool from_fec, floa
                        size_t frames);
 
 /* As the codec's functions of these names. `out` has room for 20 ms of the payload's channels. */
-size_t tn_decoder_conceal(audio_decoder *self, float *out, size_t frames);
-void tn_decoder_catch_up(audio_decoder *self, ticks lost, byte_span next, bool from_fec,
-                         float *scratch, size_t frames);
+size_t tn_decoder_conceal(audio_decoder *self, bool is_loss, float *out, size_t frames);
+ticks tn_decoder_guess_length(const audio_decoder *self, byte_span coded);
+void tn_decoder_catch_up(audio_decoder *self, const loss_notice *loss, float *scratch,
+                         size_t frames);
 
 #endif

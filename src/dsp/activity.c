@@ -7,6 +7,7 @@
 #define SPEECH_ATTACK 10.0F
 #define SPEECH_DECAY 0.25F
 #define BACKGROUND_CLIMB 1.0F
+#define BUSY_LEARNING 0.7F
 /* From -35 dB up, the speech level rises by at most 60 dB a second. So a click or a corrupt packet
  * cannot make the words after it pass for a pause. */
 #define FASTEST_RISE 14.0F
@@ -26,6 +27,8 @@ void tn_activity_update(speech_activity *activity, float power, ticks duration)
     activity->background_power = climbed > 0 && climbed < power ? climbed : power;
     bool quiet = power < tn_activity_pause_power(activity);
     activity->quiet_for = quiet ? activity->quiet_for + duration : 0;
+    activity->busy_share +=
+        ((quiet ? 0.0F : 1.0F) - activity->busy_share) * BUSY_LEARNING * seconds;
 }
 
 float tn_activity_pause_power(const speech_activity *activity)

@@ -3,10 +3,11 @@
 #include <math.h>
 
 /* No voice holds its pitch, and a cycle repeated exactly is heard as a machine's buzz. So the
- * period grows by 2 % every 10 ms, up to a limit. Only a tone is steadier than STEADY_SIMILARITY.
- */
-#define GLIDE_PER_SECOND 2.0F
-#define MAX_STRETCH 0.5F
+ * period wanders by 4 % every 10 ms, as in lively speech, and turns back three semitones below
+ * where it began and one above. Only a tone is steadier than STEADY_SIMILARITY. */
+#define GLIDE_PER_SECOND 4.0F
+#define MOST_STRETCH 0.2F
+#define LEAST_STRETCH (-0.05F)
 #define STEADY_SIMILARITY 0.998F
 
 /* Noise takes over from the cycle between these two similarities. */
@@ -82,6 +83,7 @@ static void excite(extrapolator *self, size_t channels, float *out, size_t frame
     float period = (float)self->period;
     float phase = self->phase;
     float stretch = self->stretch;
+    float glide = self->glide;
     for (size_t i = 0; i < frames; i++) {
         int at = (int)phase;
         float between = phase - (float)at;
@@ -92,13 +94,16 @@ static void excite(extrapolator *self, size_t channels, float *out, size_t frame
             float cycle = before[channel] + between * (after[channel] - before[channel]);
             *out++ = self->periodic * cycle + noise * self->noise_level[channel];
         }
-        stretch += stretch < MAX_STRETCH ? self->glide : 0;
+        stretch += glide;
+        if (glide > 0 ? stretch > MOST_STRETCH : stretch < LEAST_STRETCH)
+            glide = -glide;
         phase += 1 / (1 + stretch);
         if (phase >= period)
             phase -= period;
     }
     self->phase = phase;
     self->stretch = stretch;
+    self->glide = glide;
 }
 
 void tn_extrapolator_run(extrapolator *self, const signal_format *format, float *out, size_t frames)

@@ -23,7 +23,7 @@ typedef struct {
 } extrapolator;
 
 /* Learns from the `frames` frames of `audio`: at least 10 ms, and better 40. `is_voice` lets the
- * pitch sink, as a voice's does. */
+ * pitch wander, as a voice's does. */
 void tn_extrapolator_start(extrapolator *self, const signal_format *format, const float *audio,
                            size_t frames, bool is_voice);
 

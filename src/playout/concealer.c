@@ -3,9 +3,12 @@
 #include <math.h>
 #include <string.h>
 
-/* A guess is good for about a phoneme. After that it would be heard as a buzz, so it fades. */
-#define GUESS_HOLD MS(20)
-#define GUESS_FADE MS(240)
+/* A guess is good for about a phoneme, so it dies away as a held vowel does: from the start, and
+ * ever faster. It is 6 dB down after 100 ms, 28 after 300, and gone after 500. */
+#define GUESS_DECAY_DB 5.0F /* In each 100 ms. */
+#define GUESS_STEEPENING_DB 1.5F
+#define GUESS_LIFE MS(540)
+#define MUSIC_HOLD MS(20)
 /* The room's noise goes too in the end, since the call may be over. */
 #define NOISE_HOLD MS(2000)
 #define NOISE_FADE MS(1000)
@@ -18,9 +21,9 @@
 #define WORTH_A_SHIFT 0.3F
 
 void tn_concealer_init(concealer *self, bump_arena *arena, const signal_format *widest,
-                       size_t store_channels, bool is_voice)
+                       size_t store_channels, bool may_be_voice)
 {
-    *self = (concealer){.kind = FILL_SILENCE, .is_voice = is_voice};
+    *self = (concealer){.kind = FILL_SILENCE, .may_be_voice = may_be_voice};
     size_t frames = frames_in(widest, MS(USUAL_FRAME_MS));
     self->forward.cycle = self->store =
         tn_arena_take(arena, frames * store_channels * sizeof(float));
@@ -29,6 +32,7 @@ void tn_concealer_init(concealer *self, bump_arena *arena, const signal_format *
 void tn_concealer_listen(concealer *self, const audio_tape *tape, size_t frames, float power,
                          const speech_activity *activity)
 {
+    self->is_voice = self->may_be_voice && !activity_is_sustained(activity);
     self->since_noise_learnt += duration_of(&tape->format, frames);
     bool is_background =
         activity->quiet_for >= MS(30) && power < BACKGROUND_SPREAD * activity->background_power;
@@ -41,17 +45,21 @@ void tn_concealer_listen(concealer *self, const audio_tape *tape, size_t frames,
     self->since_noise_learnt = 0;
 }
 
-void tn_concealer_start(concealer *self, const audio_tape *tape, fill_kind kind)
+static void learn_from_tape(concealer *self, const audio_tape *tape)
 {
-    self->kind = kind;
-    self->elapsed = 0;
-    self->stored_from = self->stored_until = 0;
-    if (kind != FILL_EXTRAPOLATION && kind != FILL_NOISE_PAUSE)
-        return;
     size_t history = min_size(frames_in(&tape->format, MS(TAPE_HISTORY_MS)), tape->end);
     tn_extrapolator_start(&self->forward, &tape->format,
                           tape_at_end(tape) - history * tape->format.channels, history,
                           self->is_voice);
+}
+
+void tn_concealer_start(concealer *self, const audio_tape *tape, fill_kind kind)
+{
+    self->kind = kind;
+    self->elapsed = self->codec_guessed = 0;
+    self->stored_from = self->stored_until = 0;
+    if (kind == FILL_EXTRAPOLATION || kind == FILL_NOISE_PAUSE)
+        learn_from_tape(self, tape);
 }
 
 /* 1 until `hold`, then down to 0 over `fade`, gently at the end. */
@@ -59,6 +67,14 @@ static float fading(ticks elapsed, ticks hold, ticks fade)
 {
     float left = 1 - (float)clamp_i64(elapsed - hold, 0, fade) / (float)fade;
     return left * left;
+}
+
+static float dying(ticks elapsed)
+{
+    float time = (float)elapsed / MS(100);
+    return elapsed < GUESS_LIFE
+               ? powf(10, -(GUESS_DECAY_DB + GUESS_STEEPENING_DB * time) * time / 20)
+               : 0;
 }
 
 static float guess_gain(const concealer *self)
@@ -71,7 +87,7 @@ static float guess_gain(const concealer *self)
     case FILL_SILENCE:
         return 0;
     default:
-        return fading(self->elapsed, GUESS_HOLD, GUESS_FADE);
+        return dying(self->is_voice ? self->elapsed : max_i64(self->elapsed - MUSIC_HOLD, 0));
     }
 }
 
@@ -102,13 +118,16 @@ static void shape(concealer *self, const signal_format *format, float *audio, si
 }
 
 /* A codec makes whole frames of its own, so some may be left for the next fill. */
-static void ask_codec(concealer *self, size_t channels, audio_decoder *decoder, float *out,
-                      size_t frames)
+static void ask_codec(concealer *self, const signal_format *format, audio_decoder *decoder,
+                      float *out, size_t frames)
 {
+    size_t channels = format->channels;
     while (frames > 0) {
         if (self->stored_from == self->stored_until) {
             self->stored_from = 0;
-            self->stored_until = tn_decoder_conceal(decoder, self->store, frames);
+            self->stored_until =
+                tn_decoder_conceal(decoder, self->kind == FILL_CODEC_GUESS, self->store, frames);
+            self->codec_guessed += duration_of(format, self->stored_until);
         }
         size_t count = min_size(frames, self->stored_until - self->stored_from);
         if (count == 0)
@@ -132,7 +151,7 @@ static void make_fill(concealer *self, const signal_format *format, audio_decode
     if (guess_gain(self) == 0)
         memset(out, 0, frames * format->channels * sizeof(float));
     else if (is_the_codecs(self->kind))
-        ask_codec(self, format->channels, decoder, out, frames);
+        ask_codec(self, format, decoder, out, frames);
     else
         tn_extrapolator_run(&self->forward, format, out, frames);
     shape(self, format, out, frames);
@@ -140,6 +159,10 @@ static void make_fill(concealer *self, const signal_format *format, audio_decode
 
 void tn_concealer_fill(concealer *self, audio_tape *tape, audio_decoder *decoder, size_t frames)
 {
+    if (self->kind == FILL_CODEC_GUESS && self->elapsed >= self->codec_share) {
+        self->kind = FILL_EXTRAPOLATION;
+        learn_from_tape(self, tape);
+    }
     make_fill(self, &tape->format, decoder, tn_tape_extend(tape, frames), frames);
 }
 
@@ -194,10 +217,11 @@ void tn_concealer_bridge(concealer *self, audio_tape *tape, size_t gap_frames, f
 {
     const signal_format *format = &tape->format;
     float *scratch = audio + frames * format->channels;
-    float *gap = tn_tape_extend(tape, gap_frames);
-    make_fill(self, format, NULL, gap, gap_frames);
+    float *gap = tape_at_end(tape) - gap_frames * format->channels;
     extrapolate_backwards(format, audio, frames, scratch, gap_frames);
+    /* Where the two disagree the sound dips, as a voice may. Music must keep its level. */
     tn_signal_crossfade(format, gap, gap, scratch, gap_frames,
-                        tn_signal_similarity(format, gap, scratch, gap_frames));
+                        self->is_voice ? 1
+                                       : tn_signal_similarity(format, gap, scratch, gap_frames));
     self->kind = FILL_NONE;
 }

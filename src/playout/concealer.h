@@ -19,8 +19,11 @@ typedef enum {
 
 typedef struct {
     fill_kind kind;
-    bool is_voice;
+    bool may_be_voice;
+    bool is_voice; /* As far as the sound itself shows. */
     ticks elapsed;
+    ticks codec_share;   /* How much of a gap the codec guesses, before we take over. */
+    ticks codec_guessed; /* In this gap. */
     float *store; /* Holds the extrapolator's cycle, or what the codec made and is not yet used. */
     size_t stored_from;
     size_t stored_until;
@@ -35,7 +38,7 @@ enum { JOIN_MS = 20 };
 /* `widest` has the highest rate. `store_channels` is the most that the output or a concealing codec
  * has. */
 void tn_concealer_init(concealer *self, bump_arena *arena, const signal_format *widest,
-                       size_t store_channels, bool is_voice);
+                       size_t store_channels, bool may_be_voice);
 
 /* Shows it a block of real audio of this `power`, from which it may learn the room. */
 void tn_concealer_listen(concealer *self, const audio_tape *tape, size_t frames, float power,
@@ -50,14 +53,12 @@ bool tn_concealer_has_faded(const concealer *self);
 /* Adds `frames` frames, at most 20 ms, to the end of the tape. */
 void tn_concealer_fill(concealer *self, audio_tape *tape, audio_decoder *decoder, size_t frames);
 
-/* These two end the gap. `audio` lies in the tape's reserved room, JOIN_MS or more past its end,
- * and they add to the tape what goes before it. */
-
-/* Blends the start of `audio`. */
+/* Ends the gap by blending the start of `audio`. That lies in the tape's reserved room, JOIN_MS or
+ * more past its end, and what goes before it is added to the tape. */
 void tn_concealer_merge(concealer *self, audio_tape *tape, float *audio, size_t frames);
 
-/* Fills the last `gap_frames`, fading from the guess forwards to a guess backwards from `audio`.
- * Needs 10 ms of `audio`, and JOIN_MS of room after it. */
+/* Ends the gap by fading the tape's last `gap_frames`, which are fill, into a guess backwards from
+ * `audio`. Needs 10 ms of `audio`, and JOIN_MS of room after it. */
 void tn_concealer_bridge(concealer *self, audio_tape *tape, size_t gap_frames, float *audio,
                          size_t frames);
 

@@ -12,8 +12,15 @@
 
 /* Costs, in milliseconds of stall. Any interruption is heard, however short, and a millisecond of
  * audio that is never played is worse than one played late. */
-#define INTERRUPTION_COST 15.0F
+#define INTERRUPTION_COST 40.0F
 #define MISSING_AUDIO_COST 2.5F
+
+/* A packet this late, that has also used up half the margin, is most likely the start of a stall.
+ */
+#define LEAST_ALARMING MS(40)
+#define RESERVE_IN_A_STALL MS(100)
+/* The sender may simply have finished, and its last words must not be kept waiting for long. */
+#define LONGEST_BRACE MS(300)
 
 enum { FASTEST_BLOCKS = 5 };
 
@@ -170,4 +177,13 @@ ticks tn_estimator_target(const delay_estimator *self)
     if (self->recent_count > 1)
         now = max_i64(now, self->recent[1].peak);
     return max_i64(self->baseline + self->margin, now + expected_growth(self));
+}
+
+ticks tn_estimator_brace(const delay_estimator *self, ticks target, ticks overdue_transit)
+{
+    bool is_stalling = overdue_transit - self->latest > LEAST_ALARMING &&
+                       2 * (overdue_transit - self->baseline) > target - self->baseline;
+    if (!is_stalling)
+        return target;
+    return clamp_i64(overdue_transit + RESERVE_IN_A_STALL, target, target + LONGEST_BRACE);
 }

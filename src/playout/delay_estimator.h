@@ -57,4 +57,7 @@ void tn_estimator_add_straggler(delay_estimator *self, ticks transit, ticks dura
 /* The delay that the network calls for, before the caller's limits. */
 ticks tn_estimator_target(const delay_estimator *self);
 
+/* `target`, or more while the next packet is overdue: it would have this transit if it came now. */
+ticks tn_estimator_brace(const delay_estimator *self, ticks target, ticks overdue_transit);
+
 #endif

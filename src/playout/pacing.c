@@ -3,11 +3,29 @@
 /* What a pause of the sender's keeps, so that words do not run together. */
 #define KEPT_PAUSE MS(100)
 
+/* After a stall this long, playout waits until as much is in hand, within these limits. */
+#define LONG_STALL MS(60)
+#define ENOUGH_IN_HAND MS(100)
+#define TWO_PACKETS MS(40)
+#define LONGEST_WAIT_FOR_MORE MS(600)
+
+/* A link that is coming back may let one packet through at a time, and playing each at once would
+ * turn one gap into a stutter. A stall that ends in a burst waits for nothing. */
+static bool is_only_a_trickle(const gap_snapshot *now)
+{
+    ticks stalled = now->filled - now->gap;
+    bool keeps_pace = now->held >= TWO_PACKETS && now->held >= now->waited;
+    return stalled > LONG_STALL && now->held < min_i64(stalled, ENOUGH_IN_HAND) && !keeps_pace &&
+           now->waited < LONGEST_WAIT_FOR_MORE;
+}
+
 static ticks wait_live(const gap_snapshot *now)
 {
     ticks remaining = now->gap - now->filled;
     if (now->is_pause)
         return max_i64(-now->excess, min_i64(remaining, KEPT_PAUSE - now->filled));
+    if (is_only_a_trickle(now))
+        return WAIT_FOR_MORE;
     /* Lost audio keeps its length, and so the rhythm, unless there is a real backlog to shed. */
     ticks wait = min_i64(remaining, now->band - now->excess);
     /* Below target, the missing audio is still expected, and waiting for it raises the delay. */

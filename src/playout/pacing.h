@@ -12,10 +12,14 @@ typedef struct {
     ticks gap;     /* From the last audio played to that frame, on the sender's timeline. */
     ticks idle;    /* From the arrival of the one to that of the other. */
     ticks filled;  /* Concealment or noise played since. */
+    ticks held;    /* All that is in the buffer. */
     ticks band;    /* An excess smaller than this is no backlog. */
     bool is_pause; /* Nothing is missing. */
     bool was_announced;
 } gap_snapshot;
+
+/* A wait whose end is not in sight. */
+#define WAIT_FOR_MORE INT32_MAX
 
 typedef struct {
     /* How much faster than any recent packet one may honestly be. */

@@ -51,6 +51,14 @@ static void obey_controls(playout *self)
     tn_player_interrupt(&self->player);
 }
 
+/* Whether there is audio in hand, and another packet should be on its way. */
+static bool expects_more(const playout *self)
+{
+    const queued_frame *newest = self->intake.buffer.last;
+    return newest && !(newest->flags & FRAME_STARTS_PAUSE) && self->profile.pacing->steers_delay &&
+           !atomic_load_explicit(&self->controls.sender_has_stopped, memory_order_relaxed);
+}
+
 static void choose_target(playout *self)
 {
     const delay_estimator *estimator = &self->intake.estimator;
@@ -64,7 +72,12 @@ static void choose_target(playout *self)
     if (self->intake.pool_holds > 0)
         highest = min_i64(highest, self->intake.pool_holds - POOL_HEADROOM);
     self->needed = tn_estimator_target(estimator);
-    self->target = clamp_i64(self->needed, self->origin + self->min_delay, self->origin + highest);
+    ticks wanted = expects_more(self)
+                       ? tn_estimator_brace(estimator, self->needed,
+                                            self->clock - frame_end(self->intake.buffer.last))
+                       : self->needed;
+    self->is_bracing = wanted > self->needed;
+    self->target = clamp_i64(wanted, self->origin + self->min_delay, self->origin + highest);
 }
 
 static void keep_within_maximum(playout *self)
@@ -120,7 +133,7 @@ static void take_step(playout *self)
     player *player = &self->player;
     ticks least_wait =
         max_i64(self->min_delay, max_i64(self->profile.least_margin, self->intake.pull_length));
-    step_cue cue = {self->intake.now_us, self->clock, self->target, least_wait};
+    step_cue cue = {self->intake.now_us, self->clock, self->target, least_wait, self->is_bracing};
     step_report report = tn_player_step(player, &cue);
     if (report.changed_rate)
         tn_resampler_restart(&self->resampler, player->renderer.tape.format.rate_hz);

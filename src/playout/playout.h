@@ -26,6 +26,7 @@ typedef struct {
     ticks origin; /* The transit from which the limits and the reported delays count. */
     ticks needed; /* The delay that the network calls for. */
     ticks target;
+    bool is_bracing; /* The target is raised for a stall that seems to have begun. */
     double speed;
 } playout;
 

@@ -91,6 +91,7 @@ static gap_snapshot view_gap(const player *self, const step_cue *cue, const queu
     now.gap = frame->flags & FRAME_AFTER_CUT ? 0 : max_i64(frame->start - position->next, 0);
     now.idle = ticks_from_us(frame->arrival_us - position->arrival_us);
     now.filled = position->filled;
+    now.held = self->buffer->held;
     now.was_announced = position->announced_pause;
     bool none_missing =
         (frame->flags & FRAME_ENDS_PAUSE) ||

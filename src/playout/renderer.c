@@ -5,6 +5,7 @@
 /* Opus conceals in multiples of this. */
 #define FILL_UNIT MS(2.5)
 #define FADE_OUT MS(5)
+#define EVEN_ODDS 0.5F
 
 void tn_renderer_init(renderer *self, bump_arena *arena, const codec_plan *plan,
                       const signal_format *widest, uint32_t output_hz, bool is_voice)
@@ -13,6 +14,7 @@ void tn_renderer_init(renderer *self, bump_arena *arena, const codec_plan *plan,
     for (size_t i = 0; i < plan->codec_count; i++)
         store_channels = max_size(store_channels, plan->codecs[i]->min_channels);
     self->next_fill = FILL_SILENCE;
+    self->short_losses = EVEN_ODDS;
     tn_tape_init(&self->tape, arena, widest, RENDERER_TAPE_MS);
     tn_decoder_init(&self->decoder, arena, plan->codecs, plan->codec_count, output_hz,
                     widest->channels);
@@ -33,11 +35,16 @@ uint32_t tn_renderer_rate_for(const renderer *self, const payload_format *format
     return tn_decoder_rate(format, self->decoder.output_hz);
 }
 
+static bool would_guess(const renderer *self)
+{
+    return self->next_fill == FILL_EXTRAPOLATION || self->next_fill == FILL_CODEC_GUESS;
+}
+
 bool tn_renderer_can_bridge(const renderer *self, const queued_frame *frame,
                             const payload_format *format, ticks gap)
 {
-    return self->next_fill == FILL_EXTRAPOLATION && gap <= MS(JOIN_MS) &&
-           frame->duration >= MS(10) && frame->duration <= MS(USUAL_FRAME_MS) &&
+    return would_guess(self) && gap <= MS(JOIN_MS) && frame->duration >= MS(10) &&
+           frame->duration <= MS(USUAL_FRAME_MS) &&
            tn_renderer_rate_for(self, format) == self->tape.format.rate_hz;
 }
 
@@ -61,54 +68,82 @@ static void add_comfort_noise(renderer *self, byte_span description, ticks durat
     tn_renderer_add_fill(self, duration);
 }
 
-static fill_kind fill_after(const codec_spec *codec, const queued_frame *frame)
+/* A codec whose guess is good only at first serves short losses better than ours, and bursts and
+ * stalls worse. Which the next gap will be is judged from the last few. */
+static void plan_fill(renderer *self, const queued_frame *frame, byte_span coded)
 {
-    if ((frame->flags & FRAME_STARTS_PAUSE) && codec->decoder.conceal)
-        return FILL_CODEC_PAUSE;
-    return codec->conceals_losses ? FILL_CODEC_GUESS : FILL_EXTRAPOLATION;
+    ticks share = tn_decoder_guess_length(&self->decoder, coded);
+    self->concealer.codec_share = share;
+    if ((frame->flags & FRAME_STARTS_PAUSE) && self->decoder.current->spec->decoder.conceal)
+        self->next_fill = FILL_CODEC_PAUSE;
+    else if (share == WHOLE_GAP || (share > 0 && self->short_losses >= EVEN_ODDS))
+        self->next_fill = FILL_CODEC_GUESS;
+    else
+        self->next_fill = FILL_EXTRAPOLATION;
 }
 
-/* Moves `audio`, which was decoded a little past the end of the tape, up against it. */
-static void join_on(renderer *self, frame_join join, float *audio, size_t frames)
+static void learn_from_gap(renderer *self, ticks lost)
+{
+    bool was_short_loss = lost > 0 && lost <= MS(USUAL_FRAME_MS);
+    if (would_guess(self) && renderer_is_filling(self))
+        self->short_losses += ((float)was_short_loss - self->short_losses) / 4;
+}
+
+static bool has_seam(const renderer *self, frame_join join, bool goes_on)
+{
+    const concealer *gap = &self->concealer;
+    if (!goes_on || join.overlap > 0)
+        return true;
+    /* A codec goes on from its own noise without one. */
+    if (gap->kind == FILL_CODEC_PAUSE)
+        return gap->stored_from != gap->stored_until;
+    return renderer_is_filling(self) || join.is_cut;
+}
+
+/* Makes room on the tape, and returns where the frame is to be decoded: at its end, or far enough
+ * past it to leave room for a merge. */
+static float *place_for(renderer *self, const queued_frame *frame, frame_join join, bool merges)
 {
     audio_tape *tape = &self->tape;
-    if (join.bridge > 0) {
-        start_filling(self);
-        tn_concealer_bridge(&self->concealer, tape, frames_in(&tape->format, join.bridge), audio,
-                            frames);
-    } else {
-        tn_concealer_merge(&self->concealer, tape, audio, frames);
-    }
-    memmove(tape_at_end(tape), audio, frames * tape->format.channels * sizeof(float));
+    size_t lead = merges ? frames_in(&tape->format, MS(JOIN_MS)) : 0;
+    ticks room = max_i64(tn_renderer_room_for(self, frame),
+                         join.bridge > 0 ? frame->duration + MS(JOIN_MS) : 0);
+    return tn_tape_reserve(tape, lead + frames_in(&tape->format, room)) +
+           lead * tape->format.channels;
 }
 
 static bool add_audio(renderer *self, const queued_frame *frame, byte_span coded, frame_join join,
                       bool goes_on)
 {
     audio_tape *tape = &self->tape;
-    const concealer *gap = &self->concealer;
-    /* A codec goes on from its own noise without a seam. */
-    bool fill_has_seam = renderer_is_filling(self) &&
-                         (gap->kind != FILL_CODEC_PAUSE || gap->stored_from != gap->stored_until);
-    bool has_seam = fill_has_seam || (join.is_cut && gap->kind != FILL_CODEC_PAUSE) ||
-                    join.bridge > 0 || join.overlap > 0 || !goes_on;
-    ticks lead = has_seam ? MS(JOIN_MS) : 0;
-    ticks room = max_i64(tn_renderer_room_for(self, frame),
-                         join.bridge > 0 ? frame->duration + MS(JOIN_MS) : 0);
-    float *audio = tn_tape_reserve(tape, frames_in(&tape->format, lead + room));
-    audio += frames_in(&tape->format, lead) * tape->format.channels;
-
+    concealer *gap = &self->concealer;
+    size_t bridged = frames_in(&tape->format, join.bridge);
+    if (bridged > 0) {
+        start_filling(self);
+        tn_concealer_fill(gap, tape, &self->decoder, bridged);
+    }
+    learn_from_gap(self, join.lost);
+    bool merges = bridged == 0 && has_seam(self, join, goes_on);
+    float *audio = place_for(self, frame, join, merges);
     size_t frames = frames_in(&tape->format, frame->duration);
-    bool from_fec = frame->origin == ORIGIN_OPUS_FEC;
-    if (join.lost > 0 && self->next_fill == FILL_EXTRAPOLATION && goes_on)
-        tn_decoder_catch_up(&self->decoder, join.lost, coded, from_fec, audio, frames);
-    if (!tn_decoder_decode(&self->decoder, coded, from_fec, audio, frames))
+    loss_notice loss = {join.lost, renderer_is_filling(self) ? gap->codec_guessed : 0, coded,
+                        frame->origin == ORIGIN_OPUS_FEC};
+    if (join.lost > 0 && would_guess(self) && goes_on)
+        tn_decoder_catch_up(&self->decoder, &loss, audio, frames);
+    if (!tn_decoder_decode(&self->decoder, coded, loss.from_fec, audio, frames))
         return false;
+
     size_t skipped = frames_in(&tape->format, join.overlap);
-    if (has_seam)
-        join_on(self, join, audio + skipped * tape->format.channels, frames - skipped);
-    tape->end += frames - skipped;
-    self->concealer.kind = FILL_NONE;
+    audio += skipped * tape->format.channels;
+    frames -= skipped;
+    if (bridged > 0)
+        tn_concealer_bridge(gap, tape, bridged, audio, frames);
+    else if (merges)
+        tn_concealer_merge(gap, tape, audio, frames);
+    if (audio != tape_at_end(tape))
+        memmove(tape_at_end(tape), audio, frames * tape->format.channels * sizeof(float));
+    tape->end += frames;
+    gap->kind = FILL_NONE;
     return true;
 }
 
@@ -145,10 +180,10 @@ bool tn_renderer_add_frame(renderer *self, const queued_frame *frame, const payl
     if (!goes_on)
         take_fill_from_codec(self);
     if (!add_audio(self, frame, coded, join, goes_on)) {
-        conceal_in_place(self, join.bridge + frame->duration - join.overlap);
+        conceal_in_place(self, frame->duration - join.overlap);
         return false;
     }
-    self->next_fill = fill_after(format->spec, frame);
+    plan_fill(self, frame, coded);
     return true;
 }
 

@@ -15,6 +15,7 @@ typedef struct {
     audio_decoder decoder;
     concealer concealer;
     fill_kind next_fill; /* What would follow the last frame, if nothing else did. */
+    float short_losses;  /* The share of recent gaps that were a lone lost frame. */
 } renderer;
 
 /* What a renderer must have room for. */

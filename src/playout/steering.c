@@ -56,7 +56,9 @@ static void run_up_debt(player *self, const step_cue *cue)
     ticks excess = player_delay(self, cue->clock) - cue->target;
     bool is_near = excess <= self->profile->speech_band && excess >= -self->profile->speech_band;
     self->off_target_for = is_near ? 0 : self->off_target_for;
-    double rate = is_near ? 0 : tn_decide_splice_rate(self->profile, excess, self->off_target_for);
+    bool needs_no_splice = is_near || (cue->is_bracing && excess < 0);
+    double rate =
+        needs_no_splice ? 0 : tn_decide_splice_rate(self->profile, excess, self->off_target_for);
     self->splice_debt =
         rate > 0 ? min_i64(self->splice_debt + (ticks)(rate * STEP), MAX_SPLICE_DEBT) : 0;
 }

@@ -73,8 +73,9 @@ static tenuto_status build(const tenuto_config *config, tenuto_receiver **receiv
     self->allocation = config->memory ? NULL : memory;
     *receiver = self;
     tenuto_receiver_set_delay(self, config->min_delay_ms, config->max_delay_ms);
-    return tn_decoder_open(&self->audio.player.renderer.decoder) ? start_srtp(self, config)
-                                                                 : TENUTO_ERROR_LIBRARY;
+    neural_use allowed = {config->neural_concealment != 0, config->neural_enhancer != 0};
+    return tn_decoder_open(&self->audio.player.renderer.decoder, allowed) ? start_srtp(self, config)
+                                                                          : TENUTO_ERROR_LIBRARY;
 }
 
 tenuto_status tenuto_receiver_create(const tenuto_config *config, tenuto_receiver **receiver)

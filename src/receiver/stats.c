@@ -85,6 +85,8 @@ tenuto_status tenuto_receiver_stats(const tenuto_receiver *receiver, tenuto_stat
     read_network_side(&receiver->network.counters, &all);
     all.packets_discarded = all.packets_late + all.packets_overflowed;
     all.buffered_ms = ticks_to_ms(network_buffered(&receiver->network));
+    all.neural_concealment = receiver->audio.player.renderer.decoder.neural.conceals;
+    all.neural_enhancer = receiver->audio.player.renderer.decoder.neural.enhances;
     all.pool_slots = receiver->supply.slots;
     all.pool_slots_in_use = (uint64_t)supply_in_use(&receiver->supply);
     all.pool_high_water = count_of(&receiver->supply.high_water);

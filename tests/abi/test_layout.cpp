@@ -43,6 +43,8 @@ FIELD(tenuto_config, memory_bytes, 104, 8);
 FIELD(tenuto_config, decoders, 112, 8);
 FIELD(tenuto_config, decoder_count, 120, 4);
 FIELD(tenuto_config, room_for_any_codec, 124, 4);
+FIELD(tenuto_config, neural_concealment, 128, 4);
+FIELD(tenuto_config, neural_enhancer, 132, 4);
 
 FIELD(tenuto_keys, size, 0, 4);
 FIELD(tenuto_keys, suite, 4, 4);
@@ -131,6 +133,8 @@ FIELD(tenuto_stats, pool_high_water, 376, 8);
 FIELD(tenuto_stats, pool_exhaustions, 384, 8);
 FIELD(tenuto_stats, events_dropped, 392, 8);
 FIELD(tenuto_stats, stereo_packets_received, 400, 8);
+FIELD(tenuto_stats, neural_concealment, 408, 4);
+FIELD(tenuto_stats, neural_enhancer, 412, 4);
 
 FIELD(tenuto_event, size, 0, 4);
 FIELD(tenuto_event, kind, 4, 4);

@@ -1,3 +1,4 @@
+#include "codec/payload.h"
 #include "codec/pcm.h"
 #include "support/scene.h"
 
@@ -166,7 +167,28 @@ START_TEST(every_codec_is_found_by_its_name_in_any_case)
               !tenuto_codec_from_name(NULL) && !tenuto_codec_name(TENUTO_CODEC_CUSTOM));
 }
 
-RUN_TESTS(EACH(l24_and_g711_at_other_rates_are_sent_and_played, PLAIN_FORMATS),
+START_TEST(g722_carries_its_upper_band)
+{
+    scene call = scene_of(sound_tone(16000, 1, 6000), sender_of(TENUTO_CODEC_G722));
+    sound heard = sound_part(scene_play(&call).heard, 0.5, 0.9);
+    assert_between(purity_db(heard, 6000), 15, 300);
+    assert_between(level_db(heard), -10, -8);
+}
+
+/* A stereo frame opens with a voice flag and an FEC flag for the middle, and then for the side. */
+START_TEST(opus_fec_is_seen_in_either_channel)
+{
+    payload_format opus = tn_payload_format(&(tenuto_payload){.codec = TENUTO_CODEC_OPUS});
+    static const uint8_t FLAGS[] = {0xA0, 0x40, 0x10};
+    for (int i = 0; i < COUNT(FLAGS); i++) {
+        coded_frame frames[MAX_FRAMES_PER_PAYLOAD];
+        tn_payload_split(&opus, (byte_span){(uint8_t[]){0x4C, FLAGS[i], 0, 0}, 4}, frames);
+        ck_assert_int_eq(frames[0].fec_duration, i ? MS(20) : 0);
+    }
+}
+
+RUN_TESTS(ONCE(g722_carries_its_upper_band), ONCE(opus_fec_is_seen_in_either_channel),
+          EACH(l24_and_g711_at_other_rates_are_sent_and_played, PLAIN_FORMATS),
           ONCE(l24_is_signed_and_in_network_order), ONCE(loud_g722_clips_and_does_not_wrap),
           ONCE(one_wild_packet_does_not_make_speech_pass_for_a_pause),
           ONCE(every_codec_is_found_by_its_name_in_any_case),

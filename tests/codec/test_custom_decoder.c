@@ -134,7 +134,7 @@ START_TEST(its_own_concealment_is_used_in_its_own_lengths_and_fades)
     sound heard = scene_play(&call).heard;
     assert_between(purity_db(sound_part(heard, 1.04, 1.08), 1000), 10, 300);
     assert_between(level_db(sound_part(heard, 1.6, 2)), -300, -90);
-    assert_between(log_of_calls.concealed, 2, 20);
+    assert_between(log_of_calls.concealed, 2, 29);
 }
 
 START_TEST(a_frame_that_it_refuses_or_ruins_does_no_lasting_harm)

@@ -22,7 +22,7 @@ START_TEST(concealment_falls_steadily_to_nothing)
         ck_assert_double_lt(level, before);
         before = level;
     }
-    assert_between(level_db(sound_part(result.heard, 1.4, 2)), -300, -90);
+    assert_between(level_db(sound_part(result.heard, 1.6, 2)), -300, -90);
     ck_assert(result.stats.concealment_events == 1 && result.stats.silent_concealed_samples > 0);
 }
 

@@ -11,11 +11,11 @@ static const struct {
     double most_stretched_percent;
 } GUARDS[] = {
     {"lan", TENUTO_PROFILE_VOICE, 11, 0.01, 0.1},
-    {"wifi", TENUTO_PROFILE_VOICE, 33, 1.85, 0.8},
+    {"wifi", TENUTO_PROFILE_VOICE, 38, 1.75, 0.75},
     {"lte", TENUTO_PROFILE_VOICE, 60, 1.75, 1.5},
     {"satellite", TENUTO_PROFILE_VOICE, 63, 3, 0.9},
-    {"awful", TENUTO_PROFILE_VOICE, 155, 15.5, 1.1},
-    {"wifi", TENUTO_PROFILE_MEETING, 57, 1.7, 1.05},
+    {"awful", TENUTO_PROFILE_VOICE, 160, 15.5, 3.9},
+    {"wifi", TENUTO_PROFILE_MEETING, 71, 1.6, 0.45},
     {"lte", TENUTO_PROFILE_MEETING, 107, 1.4, 1.25},
 };
 

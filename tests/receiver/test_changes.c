@@ -290,7 +290,40 @@ START_TEST(audio_that_has_arrived_keeps_its_codec_when_its_type_is_reused)
     ck_assert_uint_eq(result.stats.concealed_samples, 0);
 }
 
-RUN_TESTS(TIMES(key_and_payload_types_change_in_mid_call_with_nothing_concealed,
+/* The wrap and the change of key come with the same packet. */
+START_TEST(a_key_may_change_just_as_the_sequence_wraps)
+{
+    const tenuto_keys keys[] = {keys_of(TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, 1, NULL),
+                                keys_of(TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, 2, NULL)};
+    tenuto_sender_config config = sender_of(TENUTO_CODEC_PCMU);
+    config.first_sequence = 65535;
+    scene call = empty_call();
+    tenuto_sender *sender = sender_with(config, &keys[0]);
+    tenuto_receiver *receiver = receiver_of(&call.config);
+    for (size_t i = 0; i < 2; i++) {
+        tenuto_sender_set_keys(sender, &keys[i]);
+        tenuto_receiver_set_keys(receiver, &keys[i]);
+        send_tone(&call, sender, i, i + 1);
+        ck_assert_int_eq(push_at(receiver, &call, i, 0), TENUTO_OK);
+    }
+    tenuto_sender_destroy(sender);
+    tenuto_receiver_destroy(receiver);
+}
+
+START_TEST(a_packet_that_names_another_key_is_refused)
+{
+    tenuto_keys keys = keys_of(TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, 1, "a");
+    scene call = under_keys(&keys, 1);
+    keys.mki = (const uint8_t *)"b";
+    tenuto_receiver *receiver = receiver_of(&call.config);
+    tenuto_receiver_set_keys(receiver, &keys);
+    ck_assert_int_eq(push_at(receiver, &call, 0, 0), TENUTO_DROPPED);
+    tenuto_receiver_destroy(receiver);
+}
+
+RUN_TESTS(ONCE(a_key_may_change_just_as_the_sequence_wraps),
+          ONCE(a_packet_that_names_another_key_is_refused),
+          TIMES(key_and_payload_types_change_in_mid_call_with_nothing_concealed,
                 2 * COUNT(CHANGES)),
           TIMES(an_old_key_expires_unless_it_has_an_mki, 2),
           TIMES(plain_packets_are_refused_once_srtp_is_asked_for, 4),

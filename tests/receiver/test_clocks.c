@@ -125,7 +125,18 @@ START_TEST(a_frame_that_waited_for_an_hour_is_known_to_be_old)
     tenuto_receiver_destroy(receiver);
 }
 
-RUN_TESTS(TIMES(straying_timestamps_sound_as_exact_ones_do, STYLES *COUNT(NETWORKS)),
+/* It gains 60 ms in a minute. With jitter, arrival cannot show that a step of 12 ms is no pause. */
+START_TEST(a_wall_clock_that_runs_fast_opens_no_pauses)
+{
+    scene call = scene_of(sound_tone(8000, 60, 200), sender_of(TENUTO_CODEC_PCMU));
+    restamp(&call, DRIFTING_WALL_CLOCK);
+    scene_send_through(&call, (netsim_conditions){.jitter_ms = 10, .keeps_order = true}, 1);
+    call.config.min_delay_ms = 100;
+    ck_assert_uint_eq(scene_play(&call).stats.comfort_noise_samples, 0);
+}
+
+RUN_TESTS(ONCE(a_wall_clock_that_runs_fast_opens_no_pauses),
+          TIMES(straying_timestamps_sound_as_exact_ones_do, STYLES *COUNT(NETWORKS)),
           ONCE(a_wall_clock_sender_may_still_pause),
           ONCE(digits_between_straying_packets_leave_no_gap),
           TIMES(push_and_pull_may_have_clocks_of_different_origin, 2 * COUNT(ORIGINS_US)),

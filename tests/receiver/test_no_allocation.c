@@ -60,7 +60,7 @@ static scene eventful_call(bool with_srtp)
     call.config.payload_count = COUNT(PAYLOADS);
     call.config.capacity_ms = 1000;
     call.config.trace_capacity = 1000;
-    call.config.nack = true;
+    call.config.nack = call.config.neural_enhancer = true;
     return call;
 }
 

@@ -128,7 +128,17 @@ START_TEST(a_flush_reaches_packets_on_probation)
     tenuto_receiver_destroy(receiver);
 }
 
-RUN_TESTS(TIMES(the_next_utterance_starts_on_arriving_or_when_the_last_ends,
+START_TEST(a_pause_that_the_sender_announces_may_be_long)
+{
+    scene call = two_utterances(2, (rtp_packet){.timestamp = 2 * 8000}, 0.2);
+    call.packets[99].bytes[1] = 13;
+    call.packets[99].bytes[RTP_HEADER_BYTES] = 70;
+    call.packets[99].size = RTP_HEADER_BYTES + 1;
+    assert_between(onset_s(scene_play(&call).heard, 400), 4, 4.05);
+}
+
+RUN_TESTS(ONCE(a_pause_that_the_sender_announces_may_be_long),
+          TIMES(the_next_utterance_starts_on_arriving_or_when_the_last_ends,
                 COUNT(CHANGES) * COUNT(SECOND_AT_S)),
           ONCE(a_short_utterance_may_be_followed_by_one_with_the_same_numbers),
           ONCE(a_pause_within_an_utterance_keeps_its_length),

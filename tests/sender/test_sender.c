@@ -112,7 +112,17 @@ START_TEST(a_bad_config_is_named)
     ck_assert_int_eq(tenuto_sender_create(&config, &sender), TENUTO_ERROR_ARGUMENT);
 }
 
-RUN_TESTS(ONCE(rtx_puts_the_original_sequence_number_first),
+START_TEST(a_reports_timestamp_is_that_of_the_moment_it_is_written)
+{
+    tenuto_sender_config config = sender_of(TENUTO_CODEC_PCMU);
+    tenuto_sender *sender = sender_after(config, 10);
+    ck_assert_uint_gt(tenuto_sender_report(sender, datagram, sizeof datagram, 180000 + 15000), 0);
+    ck_assert_uint_eq(read_u32(datagram + 16), config.first_timestamp + 10 * 160 + 15 * 8);
+    tenuto_sender_destroy(sender);
+}
+
+RUN_TESTS(ONCE(a_reports_timestamp_is_that_of_the_moment_it_is_written),
+          ONCE(rtx_puts_the_original_sequence_number_first),
           ONCE(resends_are_capped_and_history_runs_out),
           ONCE(a_write_waits_for_the_last_to_be_read),
           ONCE(reports_go_both_ways_under_srtcp_with_a_key_each), ONCE(a_bad_config_is_named))

@@ -101,6 +101,14 @@ static size_t set_stay(summary_line *line, const call_summary *summary, const ta
                     talker->speaking_s, talker->joined_s, fmin(talker->left_s, summary->seconds));
 }
 
+static const char *neural_text(const tenuto_stats *stats)
+{
+    static const char *const TEXTS[] = {"none; it needs libopus 1.5, and --neural chooses",
+                                        "concealment, for Opus", "enhancer, for Opus",
+                                        "concealment and enhancer, for Opus"};
+    return TEXTS[stats->neural_concealment + 2 * stats->neural_enhancer];
+}
+
 size_t summary_talker_lines(const call_summary *summary, size_t index, summary_line *lines)
 {
     const talker *talker = &summary->talkers[index];
@@ -138,6 +146,7 @@ size_t summary_talker_lines(const call_summary *summary, size_t index, summary_l
         set_line(lines + count, "Pool", "at most %llu of %llu slots used, ran out %llu times",
                  (unsigned long long)stats->pool_high_water, (unsigned long long)stats->pool_slots,
                  (unsigned long long)stats->pool_exhaustions);
+    count += set_line(lines + count, "Neural", "%s", neural_text(stats));
     if (talker->digits)
         count += set_line(lines + count, "DTMF", "%s", talker->digits);
     return count;

@@ -17,7 +17,7 @@ typedef struct {
     double room_s;
 } call_summary;
 
-enum { SUMMARY_MAX_LINES = 12 };
+enum { SUMMARY_MAX_LINES = 13 };
 
 typedef struct {
     const char *label;

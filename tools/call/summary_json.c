@@ -54,6 +54,8 @@ static void add_own_fields(json_writer *json, const tenuto_stats *stats)
     FIELD("packetsNotRtp", packets_not_rtp);
     FIELD("packetsUnauthenticated", packets_unauthenticated);
     FIELD("packetsReplayed", packets_replayed);
+    FIELD("neuralConcealment", neural_concealment);
+    FIELD("neuralEnhancer", neural_enhancer);
     FIELD("poolSlots", pool_slots);
     FIELD("poolHighWater", pool_high_water);
     FIELD("poolExhaustions", pool_exhaustions);

@@ -61,6 +61,7 @@ const option_spec OPTION_TABLE[] = {
     {"--srtp-suite", "NAME", FOR_SENDER | FOR_STREAM, TEXT(srtp_suite), "as in a=crypto (by the key's length)"},
 
     {"--profile", "NAME", FOR_PLAYOUT, TEXT(profile), "voice|meeting|music|queue (voice)"},
+    {"--neural", "WHAT", FOR_PLAYOUT, TEXT(neural), "with libopus 1.5: off|concealment|enhancer|both (concealment)"},
     {"--min-delay", "MS", FOR_PLAYOUT, WHOLE(min_delay, 0, 60000), "buffer at least this much (0)"},
     {"--max-delay", "MS", FOR_PLAYOUT, WHOLE(max_delay, 1, 60000), "and at most this much (4000)"},
 

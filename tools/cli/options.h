@@ -33,7 +33,7 @@ typedef struct {
     text_list pt;
     double srtp_rollover;
 
-    const char *profile;
+    const char *profile, *neural;
     double min_delay, max_delay;
 
     const char *output, *device, *report, *pcap;

@@ -78,6 +78,12 @@ void settings_receiver(const options *options, const stream_description *stream,
                                                          "voice|meeting|music|queue");
     config->sample_rate_hz = (uint32_t)number_or(options->rate, 48000);
     config->channels = (uint32_t)number_or(options->channels, stream->is_stereo ? 2 : 1);
+    if (options->neural) {
+        size_t choice =
+            options_choose("--neural", options->neural, "off|concealment|enhancer|both");
+        config->neural_concealment = choice % 2 == 1;
+        config->neural_enhancer = choice >= 2;
+    }
     config->min_delay_ms = (uint32_t)number_or(options->min_delay, 0);
     uint32_t usual_max_ms = config->profile == TENUTO_PROFILE_QUEUE ? 60000 : 4000;
     config->max_delay_ms =

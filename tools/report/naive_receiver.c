@@ -87,7 +87,7 @@ static void play(const naive_receiver *self, int64_t delay_us, audio_clip *clip)
     tn_arena_init(&arena, memory, DECODER_BYTES);
     audio_decoder decoder;
     tn_decoder_init(&decoder, &arena, &self->format.spec, 1, clip->rate_hz, clip->channels);
-    tn_decoder_open(&decoder);
+    tn_decoder_open(&decoder, (neural_use){0});
     for (size_t i = 0; i < self->packet_count; i++) {
         const naive_packet *packet = &self->packets[i];
         ticks start = packet->start * self->format.clock_ticks;

@@ -71,12 +71,16 @@ typedef struct tenuto_config {
     /* Nonzero keeps room for every codec and rate, for tenuto_receiver_set_payloads. With 0 there
      * is room only for `payloads` at `bitrate_bps`, which saves a G.711 receiver 40 KB. */
     uint32_t room_for_any_codec;
+
+    /* Nonzero uses what libopus 1.5 adds, if the one that is loaded has it. The statistics say. */
+    uint32_t neural_concealment; /* Costs about 0.3 ms for each loss. */
+    uint32_t neural_enhancer;    /* Restores speech of a low bit rate, for three times the CPU. */
 } tenuto_config;
 
 #define TENUTO_CONFIG_INIT                                                                         \
     {                                                                                              \
         sizeof(tenuto_config), 48000, 1, TENUTO_PROFILE_VOICE, 0, 0, 4000, 0, 20000, 1500, 0, 16,  \
-            1, 0, TENUTO_SRTP_NONE, 0, 0, 0, NULL, NULL, NULL, NULL, 0, NULL, 0, 1                 \
+            1, 0, TENUTO_SRTP_NONE, 0, 0, 0, NULL, NULL, NULL, NULL, 0, NULL, 0, 1, 1, 0           \
     }
 
 /* NULL if `config` is good, or else a static sentence that names the field or the missing CMake

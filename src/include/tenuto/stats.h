@@ -74,6 +74,11 @@ typedef struct tenuto_stats {
     uint64_t events_dropped; /* Not polled in time. */
 
     uint64_t stereo_packets_received; /* Coded in two channels, whatever the output has. */
+
+    /* 1 if the config allows it and the libopus in use has it. They apply to Opus's speech layer.
+     */
+    uint32_t neural_concealment;
+    uint32_t neural_enhancer;
 } tenuto_stats;
 
 #define TENUTO_STATS_INIT TENUTO_SIZED(tenuto_stats)
