@@ -46,10 +46,12 @@ def decode(packets):
 
 
 class Listener:
-    """One chain, live, as a sink would play it: each block at its timestamp plus the chain's latency."""
+    """One chain, as a sink would play it: each block at its timestamp plus the chain's latency."""
 
     def __init__(self, chain):
-        self.pipeline = Gst.parse_launch("appsrc name=in is-live=true format=time min-latency=0 "
+        # Both go by the stamped arrivals, so a busy machine changes little. Live, tenutodec would read the clock.
+        is_live = chain != "tenutodec"
+        self.pipeline = Gst.parse_launch(f"appsrc name=in is-live={is_live} format=time min-latency=0 "
                                          f"caps={RTP} ! {chain} name=last ! {AUDIO} ! fakesink name=out async=false")
         self.source, self.recording = self.pipeline.get_by_name("in"), Recording(self.pipeline.get_by_name("out"))
         self.pipeline.set_state(Gst.State.PLAYING)
@@ -105,7 +107,10 @@ def main(networks):
         time.sleep(max(start + arrival - time.monotonic(), 0))
         for listener in listeners[name]:
             listener.push(datagram, start + arrival, (timestamp_of(datagram) - first) % 2**32 / 48000)
-    time.sleep(1.5)
+    for row in listeners.values():
+        for listener in row:
+            listener.source.emit("end-of-stream")
+    time.sleep(2)
     heard = {name: [listener.finish(len(spoken)) for listener in row] for name, row in listeners.items()}
     print("| network |", " | ".join(CHAINS), "|\n" + "|---" * (len(CHAINS) + 1) + "|")
     for name, row in heard.items():

@@ -18,10 +18,10 @@ static bool plays_through_a_loss(tenuto_receiver *receiver)
     for (int i = 0; i < FRAMES; i++)
         square_wave[i] = i / 20 % 2 ? LOUD_ABOVE_ZERO : LOUD_BELOW_ZERO;
     int quiet_blocks = 0;
-    for (uint16_t n = 0; n < PACKETS; n++) {
+    for (uint32_t n = 0; n < PACKETS; n++) {
         int64_t now_us = (int64_t)n * 20000;
         if (n != LOST_PACKET)
-            tenuto_receiver_push_frame(receiver, 0, n, (uint32_t)n * FRAMES, square_wave, FRAMES,
+            tenuto_receiver_push_frame(receiver, 0, (uint16_t)n, n * FRAMES, square_wave, FRAMES,
                                        now_us);
         int16_t block[FRAMES];
         tenuto_receiver_pull_s16(receiver, block, FRAMES, now_us);

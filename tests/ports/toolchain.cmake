@@ -6,5 +6,6 @@ set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
 set(libraries ${CMAKE_SYSROOT}/usr/lib/$ENV{PORT_TRIPLET})
 set(ENV{PKG_CONFIG_SYSROOT_DIR} ${CMAKE_SYSROOT})
 set(ENV{PKG_CONFIG_LIBDIR} ${libraries}/pkgconfig:${CMAKE_SYSROOT}/usr/share/pkgconfig)
+# Debian's compilers would look among their own libraries before the root's.
 set(CMAKE_EXE_LINKER_FLAGS_INIT
-  "-Wl,-rpath-link,${libraries}:${CMAKE_SYSROOT}/lib/$ENV{PORT_TRIPLET}")
+  "-B${libraries} -L${libraries} -Wl,-rpath-link,${libraries}:${CMAKE_SYSROOT}/lib/$ENV{PORT_TRIPLET}")
