@@ -15,7 +15,6 @@
 #define NOISE_LEARNING_INTERVAL MS(300)
 /* How far ordinary background lies above its quietest moments. */
 #define BACKGROUND_SPREAD 3.0F
-#define MERGE_OVERLAP MS(5)
 #define FADE_IN MS(2)
 /* A shift bends the rhythm, so it must gain this much similarity. */
 #define WORTH_A_SHIFT 0.3F
@@ -172,7 +171,8 @@ static void crossfade_in_phase(concealer *self, audio_tape *tape, float *audio, 
     const signal_format *format = &tape->format;
     float *guess = tape_at_end(tape);
     bool has_faded = tn_concealer_has_faded(self);
-    size_t room = frames_in(format, MS(JOIN_MS)) - overlap;
+    size_t before = (size_t)(audio - guess) / format->channels;
+    size_t room = min_size(before, frames_in(format, MS(JOIN_MS))) - overlap;
     size_t reach =
         has_faded || self->forward.periodic < 1 ? 0 : min_size(self->forward.period, room);
     make_fill(self, format, NULL, guess, reach + overlap);
@@ -196,7 +196,8 @@ void tn_concealer_merge(concealer *self, audio_tape *tape, float *audio, size_t 
     if (self->kind == FILL_SILENCE)
         tn_signal_ramp(format, audio, min_size(frames, frames_in(format, FADE_IN)), 0, 1);
     else
-        crossfade_in_phase(self, tape, audio, min_size(frames, frames_in(format, MERGE_OVERLAP)));
+        crossfade_in_phase(self, tape, audio,
+                           min_size(frames, frames_in(format, MS(MERGE_OVERLAP_MS))));
     self->kind = FILL_NONE;
 }
 

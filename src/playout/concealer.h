@@ -32,8 +32,8 @@ typedef struct {
     ticks since_noise_learnt;
 } concealer;
 
-/* The most fill that a join puts before a frame. */
-enum { JOIN_MS = 20 };
+/* The most fill that a join puts before a frame, and the least. */
+enum { JOIN_MS = 20, MERGE_OVERLAP_MS = 5 };
 
 /* `widest` has the highest rate. `store_channels` is the most that the output or a concealing codec
  * has. */
@@ -53,8 +53,8 @@ bool tn_concealer_has_faded(const concealer *self);
 /* Adds `frames` frames, at most 20 ms, to the end of the tape. */
 void tn_concealer_fill(concealer *self, audio_tape *tape, audio_decoder *decoder, size_t frames);
 
-/* Ends the gap by blending the start of `audio`. That lies in the tape's reserved room, JOIN_MS or
- * more past its end, and what goes before it is added to the tape. */
+/* Ends the gap by blending the start of `audio`. That lies in the tape's reserved room, at least
+ * MERGE_OVERLAP_MS past its end, and what goes before it is added to the tape. */
 void tn_concealer_merge(concealer *self, audio_tape *tape, float *audio, size_t frames);
 
 /* Ends the gap by fading the tape's last `gap_frames`, which are fill, into a guess backwards from

@@ -34,14 +34,14 @@ static size_t steps_in(ticks lateness)
 void tn_estimator_init(delay_estimator *self, const playout_profile *profile)
 {
     memset(self, 0, sizeof *self);
-    self->profile = *profile;
+    self->profile = profile;
 }
 
 void tn_estimator_expect_pulls_of(delay_estimator *self, ticks pull_length)
 {
     /* A packet that just misses a pull waits for the whole of it. */
     self->opening_margin =
-        max_i64(max_i64(OPENING_MARGIN, pull_length), self->profile.least_margin);
+        max_i64(max_i64(OPENING_MARGIN, pull_length), self->profile->least_margin);
     self->margin = max_i64(self->margin, self->opening_margin);
 }
 
@@ -84,7 +84,7 @@ static ticks cheapest_margin(const delay_estimator *self)
     for (size_t step = MARGIN_STEPS; step > 0; step--) {
         spikes_above += spikes[step];
         cost += spikes[step] * INTERRUPTION_COST + self->straggler_ms[step] * missing_cost +
-                (spikes_above - self->profile.delay_price) * MARGIN_STEP_MS;
+                (spikes_above - self->profile->delay_price) * MARGIN_STEP_MS;
         if (cost < least_cost) {
             least_cost = cost;
             best = step - 1;
@@ -115,7 +115,7 @@ static void close_block(delay_estimator *self)
     measure_recent_spikes(self);
     bool is_opening = self->recent_count < RECENT_BLOCKS;
     self->margin = max_i64(cheapest_margin(self),
-                           is_opening ? self->opening_margin : self->profile.least_margin);
+                           is_opening ? self->opening_margin : self->profile->least_margin);
     self->memory_filled = 1 - (1 - self->memory_filled) * MEMORY;
     /* Subtracting a trifle brings old entries to zero, short of the slow subnormal numbers. */
     for (size_t step = 0; step <= MARGIN_STEPS; step++) {

@@ -26,7 +26,7 @@ typedef struct {
 } transit_block;
 
 typedef struct {
-    playout_profile profile;
+    const playout_profile *profile;
     transit_block recent[RECENT_BLOCKS + 1]; /* The open block, then older ones. */
     size_t recent_count;
     ticks open_for;
@@ -40,6 +40,7 @@ typedef struct {
     float memory_filled;                    /* From 0 at first towards 1. */
 } delay_estimator;
 
+/* `profile` must outlive it. */
 void tn_estimator_init(delay_estimator *self, const playout_profile *profile);
 
 /* Sets the margin to start with. Call it before the first packet, and the first after a rebase. */

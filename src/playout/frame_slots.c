@@ -1,27 +1,38 @@
 #include "playout/frame_supply.h"
 
-/* The rings carry a frame's place in the arena, which takes half the room of a pointer. */
-typedef uint32_t frame_place;
+/* The rings carry a frame's place in the pool. In any but a vast pool that takes two bytes. */
+static bool is_vast(const frame_supply *supply)
+{
+    return supply->slots > (UINT16_MAX * ARENA_ALIGNMENT - 2 * CACHE_LINE_BYTES) / FRAME_SLOT_BYTES;
+}
 
 void tn_supply_init(frame_supply *supply, bump_arena *arena, size_t slots)
 {
     supply->slots = slots;
-    supply->base = arena->base ? arena->base + arena->used : NULL;
+    supply->base = tn_arena_take(arena, 0);
+    size_t place_bytes = is_vast(supply) ? sizeof(uint32_t) : sizeof(uint16_t);
     tn_pool_init(&supply->pool, arena, FRAME_SLOT_BYTES, slots);
-    tn_ring_init(&supply->arrivals, arena, sizeof(frame_place), slots);
-    tn_ring_init(&supply->returns, arena, sizeof(frame_place), slots);
+    tn_ring_init(&supply->arrivals, arena, place_bytes, slots);
+    tn_ring_init(&supply->returns, arena, place_bytes, slots);
 }
 
 static void push_frame(const frame_supply *supply, spsc_ring *ring, const queued_frame *frame)
 {
-    frame_place place = (frame_place)((const uint8_t *)frame - supply->base);
-    tn_ring_push(ring, &place, sizeof place);
+    uint32_t place = (uint32_t)((size_t)((const uint8_t *)frame - supply->base) / ARENA_ALIGNMENT);
+    if (is_vast(supply))
+        tn_ring_push(ring, &place, sizeof place);
+    else
+        tn_ring_push(ring, &(uint16_t){(uint16_t)place}, sizeof(uint16_t));
 }
 
 static queued_frame *pop_frame(const frame_supply *supply, spsc_ring *ring)
 {
-    frame_place place = 0;
-    return tn_ring_pop(ring, &place, sizeof place) ? (queued_frame *)(supply->base + place) : NULL;
+    uint32_t wide = 0;
+    uint16_t narrow = 0;
+    if (is_vast(supply) ? !tn_ring_pop(ring, &wide, sizeof wide)
+                        : !tn_ring_pop(ring, &narrow, sizeof narrow))
+        return NULL;
+    return (queued_frame *)(supply->base + (size_t)(wide + narrow) * ARENA_ALIGNMENT);
 }
 
 static void free_slots(frame_supply *supply, queued_frame *frame)

@@ -105,9 +105,10 @@ static bool has_seam(const renderer *self, frame_join join, bool goes_on)
 static float *place_for(renderer *self, const queued_frame *frame, frame_join join, bool merges)
 {
     audio_tape *tape = &self->tape;
-    size_t lead = merges ? frames_in(&tape->format, MS(JOIN_MS)) : 0;
     ticks room = max_i64(tn_renderer_room_for(self, frame),
                          join.bridge > 0 ? frame->duration + MS(JOIN_MS) : 0);
+    size_t lead =
+        merges ? frames_in(&tape->format, min_i64(MS(JOIN_MS), MS(RENDERER_TAPE_MS) - room)) : 0;
     return tn_tape_reserve(tape, lead + frames_in(&tape->format, room)) +
            lead * tape->format.channels;
 }

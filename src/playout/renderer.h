@@ -6,9 +6,9 @@
 #include "playout/concealer.h"
 #include "playout/frame.h"
 
-/* The most that can be ahead on the tape: the longest frame, after a join's fill. Frames are
+/* The most that can be ahead on the tape: the longest frame, after a merge's blend. Frames are
  * decoded in place there. */
-enum { RENDERER_TAPE_MS = JOIN_MS + LONGEST_FRAME_MS };
+enum { RENDERER_TAPE_MS = MERGE_OVERLAP_MS + LONGEST_FRAME_MS };
 
 typedef struct {
     audio_tape tape;

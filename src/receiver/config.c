@@ -120,5 +120,5 @@ size_t tn_config_plan_pool(const tenuto_config *config, const payload_table *pay
     if (!config->room_for_any_codec)
         any = 4 * slots_for(max_size(LONGEST_OPUS_FRAME_BYTES, pcm_bps * USUAL_FRAME_MS / 8000));
     bool waits = tn_profile(config->profile).pacing->waits_for_room;
-    return max_size(stated, any) + (waits ? slots_for_any_packet(0) : 0) + 4;
+    return max_size(stated, any) + (waits ? slots_for_any_packet(0) : 0);
 }

@@ -97,6 +97,26 @@ START_TEST(loss_brings_no_loud_burst)
     assert_between(contour_match(clean, lossy), 0.93, 1);
 }
 
-RUN_TESTS(EACH(concealment_falls_steadily_to_nothing, CODECS),
+/* SILK's frames of 60 ms are the longest that the tape must take, after a merge or a stretch. */
+START_TEST(the_longest_frames_are_joined_and_stretched_too)
+{
+    tenuto_sender_config sender = sender_of(TENUTO_CODEC_OPUS);
+    sender.packet_us = 60000;
+    sender.bitrate_bps = 10000;
+    sound spoken = sound_speech(16000, 12);
+    scene call = scene_of(spoken, sender);
+    ck_assert_uint_eq(call.packets[20].bytes[RTP_HEADER_BYTES] & 0x9B, 0x18);
+    call.config.sample_rate_hz = 48000;
+    scene_send_through(&call, *netsim_preset("lte"), 2);
+    call.packets[30].arrival_us = LOST;
+    scene_stall(&call, 4, 4.2);
+    outcome result = scene_play(&call);
+    ck_assert(result.stats.concealment_events >= 2 &&
+              result.stats.removed_samples_for_acceleration);
+    assert_between(level_db(result.heard) - level_db(spoken), -3, 1);
+}
+
+RUN_TESTS(ONCE(the_longest_frames_are_joined_and_stretched_too),
+          EACH(concealment_falls_steadily_to_nothing, CODECS),
           ONCE(a_gap_in_speech_fades_to_the_room_and_then_to_silence), TIMES(no_join_clicks, 6),
           ONCE(a_gap_is_bridged_towards_what_follows), TIMES(loss_brings_no_loud_burst, 2))

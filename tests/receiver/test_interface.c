@@ -59,6 +59,15 @@ START_TEST(the_callers_memory_is_enough_for_four_seconds_of_backlog)
     ck_assert_int_eq(tenuto_receiver_create(&call.config, &receiver), TENUTO_ERROR_MEMORY);
 }
 
+START_TEST(the_default_pool_holds_four_seconds_of_g711)
+{
+    sound spoken;
+    scene call = scene_of_speech(6, &spoken);
+    call.config.sample_rate_hz = 48000;
+    scene_stall(&call, 1, 4.98);
+    ck_assert_uint_eq(scene_play(&call).stats.packets_discarded, 0);
+}
+
 START_TEST(slot_frame_and_16_bit_calls_give_the_same_audio)
 {
     sound spoken;
@@ -163,7 +172,8 @@ START_TEST(three_threads_share_a_receiver_with_everything_on)
     tenuto_receiver_destroy(self.receiver);
 }
 
-RUN_TESTS(TIMES(a_bad_config_is_named_and_refused, 6), ONCE(older_and_newer_structs_are_served),
+RUN_TESTS(ONCE(the_default_pool_holds_four_seconds_of_g711),
+          TIMES(a_bad_config_is_named_and_refused, 6), ONCE(older_and_newer_structs_are_served),
           ONCE(the_callers_memory_is_enough_for_four_seconds_of_backlog),
           TIMES(slot_frame_and_16_bit_calls_give_the_same_audio, 2),
           ONCE(three_threads_share_a_receiver_with_everything_on))
