@@ -7,7 +7,14 @@
 #define FORMATS "{ S16BE, F32BE }"
 #endif
 
-enum { PROPERTY_PROFILE = 1, PROPERTY_MIN_DELAY, PROPERTY_MAX_DELAY, PROPERTY_STATS };
+enum {
+    PROPERTY_PROFILE = 1,
+    PROPERTY_MIN_DELAY,
+    PROPERTY_MAX_DELAY,
+    PROPERTY_NEURAL_CONCEALMENT,
+    PROPERTY_NEURAL_ENHANCER,
+    PROPERTY_STATS
+};
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS("application/x-rtp"));
@@ -43,6 +50,10 @@ static void set_property(GObject *object, guint id, const GValue *value, GParamS
         self->min_delay_ms = g_value_get_uint(value);
     else if (id == PROPERTY_MAX_DELAY)
         self->max_delay_ms = g_value_get_uint(value);
+    else if (id == PROPERTY_NEURAL_CONCEALMENT)
+        self->neural_concealment = g_value_get_boolean(value);
+    else if (id == PROPERTY_NEURAL_ENHANCER)
+        self->neural_enhancer = g_value_get_boolean(value);
     apply_delays(self);
     GST_OBJECT_UNLOCK(self);
 }
@@ -58,6 +69,10 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
         g_value_set_uint(value, self->min_delay_ms);
     else if (id == PROPERTY_MAX_DELAY)
         g_value_set_uint(value, self->max_delay_ms);
+    else if (id == PROPERTY_NEURAL_CONCEALMENT)
+        g_value_set_boolean(value, self->neural_concealment);
+    else if (id == PROPERTY_NEURAL_ENHANCER)
+        g_value_set_boolean(value, self->neural_enhancer);
     else if (id == PROPERTY_STATS)
         g_value_take_boxed(value, describe_statistics(self->receiver));
     GST_OBJECT_UNLOCK(self);
@@ -96,6 +111,7 @@ static void init_instance(GTypeInstance *instance, gpointer type_class)
 {
     (void)type_class;
     GstTenutoDec *self = (GstTenutoDec *)instance;
+    self->neural_concealment = true;
     g_cond_init(&self->woken);
     self->sink = gst_pad_new_from_static_template(&sink_template, "sink");
     self->source = gst_pad_new_from_static_template(&source_template, "src");
@@ -107,12 +123,13 @@ static void init_instance(GTypeInstance *instance, gpointer type_class)
 
 static void install_properties(GObjectClass *object)
 {
+    const GParamFlags before_starting = G_PARAM_READWRITE | GST_PARAM_MUTABLE_READY;
     const GParamFlags at_any_time = G_PARAM_READWRITE | GST_PARAM_MUTABLE_PLAYING;
     g_object_class_install_property(
         object, PROPERTY_PROFILE,
         g_param_spec_enum("profile", "Profile", "What the playout aims for",
                           g_enum_register_static("GstTenutoProfile", PROFILES),
-                          TENUTO_PROFILE_VOICE, G_PARAM_READWRITE | GST_PARAM_MUTABLE_READY));
+                          TENUTO_PROFILE_VOICE, before_starting));
     g_object_class_install_property(
         object, PROPERTY_MIN_DELAY,
         g_param_spec_uint("min-delay", "Minimum delay",
@@ -123,6 +140,14 @@ static void install_properties(GObjectClass *object)
         g_param_spec_uint("max-delay", "Maximum delay",
                           "The most that a packet waits, in ms (0 is 4000)", 0, CAPACITY_MS, 0,
                           at_any_time));
+    g_object_class_install_property(object, PROPERTY_NEURAL_CONCEALMENT,
+                                    g_param_spec_boolean("neural-concealment", "Neural concealment",
+                                                         "Use libopus's, if it has it", TRUE,
+                                                         before_starting));
+    g_object_class_install_property(object, PROPERTY_NEURAL_ENHANCER,
+                                    g_param_spec_boolean("neural-enhancer", "Neural enhancer",
+                                                         "Use libopus's, if it has it", FALSE,
+                                                         before_starting));
     g_object_class_install_property(
         object, PROPERTY_STATS,
         g_param_spec_boxed("stats", "Statistics",

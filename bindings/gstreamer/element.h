@@ -36,6 +36,8 @@ typedef struct {
     tenuto_profile profile;
     guint min_delay_ms;
     guint max_delay_ms;
+    bool neural_concealment;
+    bool neural_enhancer;
     GstClockID wait;
     GCond woken;
     bool is_playing;

@@ -29,6 +29,8 @@ static bool make_receiver(GstTenutoDec *self)
     config.min_packet_us = SHORTEST_PACKET_US;
     GST_OBJECT_LOCK(self);
     config.profile = self->profile;
+    config.neural_concealment = self->neural_concealment;
+    config.neural_enhancer = self->neural_enhancer;
     tenuto_status status = tenuto_receiver_create(&config, &self->receiver);
     apply_delays(self);
     GST_OBJECT_UNLOCK(self);

@@ -41,7 +41,8 @@ GstStructure *describe_statistics(const tenuto_receiver *receiver)
         FIELD(packets_replayed, UINT64), FIELD(pool_slots, UINT64),
         FIELD(pool_slots_in_use, UINT64), FIELD(pool_high_water, UINT64),
         FIELD(pool_exhaustions, UINT64), FIELD(events_dropped, UINT64),
-        FIELD(stereo_packets_received, UINT64), NULL);
+        FIELD(stereo_packets_received, UINT64), FIELD(neural_concealment, BOOLEAN),
+        FIELD(neural_enhancer, BOOLEAN), NULL);
     GstStructure *described = gst_structure_new_empty("application/x-tenuto-stats");
     gst_structure_foreach(fields, copy_with_hyphens, described);
     gst_structure_free(fields);

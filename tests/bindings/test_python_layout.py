@@ -34,9 +34,9 @@ class Layout(harness.ToolTest):
         self.assertEqual(self.run_program("./a.out"), "")
 
     def test_structs(self):
-        """A struct may have grown in C since, for it carries its size."""
-        facts = [f"sizeof(tenuto_payload) == {ctypes.sizeof(_structs.Payload)}"]
+        facts = []
         for name, struct in STRUCTS.items():
+            facts.append(f"sizeof(tenuto_{name}) == {ctypes.sizeof(struct)}")
             for field, _ in struct._fields_:
                 place = getattr(struct, field)
                 facts += [f"offsetof(tenuto_{name}, {field}) == {place.offset}",

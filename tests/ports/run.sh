@@ -12,10 +12,10 @@ LIBRARIES=(libc6-dev libgcc-s1 libopus-dev libsrtp2-dev libspandsp-dev libspeexd
     libsndfile1-dev libmysofa-dev check)
 EVERY_OPTION_OFF=(-DTENUTO_{WITH_OPUS,WITH_SRTP,WITH_REED_SOLOMON,WITH_G722,BUILD_TOOL}"=OFF")
 STRICT="-Wconversion -Werror"
-# qemu does floating point in software, so it is given the suites that take seconds and not minutes.
-QUICK_SUITES="check_kernels|test_(pool|shared_value|wire_formats|srtp|keystreams|sender|custom_decoder"
-QUICK_SUITES+="|reports|interface|concealment|netsim|fidelity)"
-QUICK_SUITES=${SUITES:-$QUICK_SUITES}
+# qemu is slow, and slowest at the x87's floating point, so it gets the suites that take it seconds.
+QUICK="check_kernels|test_(pool|shared_value|wire_formats|keystreams|sender|custom_decoder|reports|fidelity)"
+X86_SUITES=${SUITES:-$QUICK}
+ARM_SUITES=${SUITES:-"$QUICK|test_(concealment|interface|netsim|srtp)"}
 
 # Debian has ISA-L for 64-bit machines only.
 make_root() {
@@ -83,21 +83,21 @@ port_debian13() {
 }
 
 port_i386() {
-    run_suites i386 i386 i386-linux-gnu i686-linux-gnu-gcc "$QUICK_SUITES" qemu-i386
+    run_suites i386 i386 i386-linux-gnu i686-linux-gnu-gcc "$X86_SUITES" qemu-i386
 }
 
 port_i386_clang() {
-    run_suites i386_clang i386 i386-linux-gnu "clang --target=i686-linux-gnu" "$QUICK_SUITES" qemu-i386
+    run_suites i386_clang i386 i386-linux-gnu "clang --target=i686-linux-gnu" "$X86_SUITES" qemu-i386
 }
 
 port_arm64() {
-    run_suites arm64 arm64 aarch64-linux-gnu aarch64-linux-gnu-gcc "$QUICK_SUITES" qemu-aarch64
+    run_suites arm64 arm64 aarch64-linux-gnu aarch64-linux-gnu-gcc "$ARM_SUITES" qemu-aarch64
     # The plain kernels would pass too, so ask for the vector ones by name.
     qemu-aarch64 -L build-roots/arm64 build-arm64/check_kernels neon >/dev/null
 }
 
 port_armhf() {
-    run_suites armhf armhf arm-linux-gnueabihf arm-linux-gnueabihf-gcc "$QUICK_SUITES" qemu-arm
+    run_suites armhf armhf arm-linux-gnueabihf arm-linux-gnueabihf-gcc "$ARM_SUITES" qemu-arm
 }
 
 port_windows() {

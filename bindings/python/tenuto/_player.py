@@ -33,7 +33,7 @@ class Player(Closable):
                  min_delay_ms: int = 0, max_delay_ms: int = 0, capacity_ms: int = 4000, bitrate_bps: int = 0,
                  min_packet_us: int = 20000, max_datagram_bytes: int = 1500, nack: bool = False,
                  rs_block_packets: int = 16, local_ssrc: int = 1, srtp_rollover: int = 0,
-                 trace_capacity: int = 0) -> None:
+                 trace_capacity: int = 0, neural_concealment: bool = True, neural_enhancer: bool = False) -> None:
         """The keywords are the fields of tenuto_config.
 
         `profile` is "voice", "meeting", "music" or "queue". `payloads` maps each payload type to its
@@ -44,7 +44,8 @@ class Player(Closable):
             min_delay_ms=min_delay_ms, max_delay_ms=max_delay_ms, capacity_ms=capacity_ms, bitrate_bps=bitrate_bps,
             min_packet_us=min_packet_us, max_datagram_bytes=max_datagram_bytes, nack=bool(nack),
             rs_block_packets=rs_block_packets, local_ssrc=local_ssrc, srtp_rollover=srtp_rollover,
-            trace_capacity=trace_capacity, room_for_any_codec=1, **payload_fields(payloads), **key_fields(keys)))
+            trace_capacity=trace_capacity, room_for_any_codec=1, neural_concealment=bool(neural_concealment),
+            neural_enhancer=bool(neural_enhancer), **payload_fields(payloads), **key_fields(keys)))
         self._sample_rate = sample_rate
         if keys and keys.mki:
             self.set_keys(keys)

@@ -112,6 +112,8 @@ class Stats(Record):
     pool_exhaustions: U64
     events_dropped: U64
     stereo_packets_received: U64
+    neural_concealment: Flag
+    neural_enhancer: Flag
 
 
 class Event(Record):

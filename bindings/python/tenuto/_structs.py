@@ -47,7 +47,7 @@ class Config(Struct):
                         srtp_suite srtp_key_bytes srtp_rollover payload_count""")
                 + _run_of(c_void_p, "payloads") + _run_of(c_char_p, "srtp_key srtp_feedback_key")
                 + [("memory", c_void_p), ("memory_bytes", c_size_t), ("decoders", c_void_p)]
-                + _run_of(c_uint32, "decoder_count room_for_any_codec"))
+                + _run_of(c_uint32, "decoder_count room_for_any_codec neural_concealment neural_enhancer"))
 
 
 class SenderConfig(Struct):
