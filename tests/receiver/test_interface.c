@@ -168,7 +168,7 @@ START_TEST(three_threads_share_a_receiver_with_everything_on)
     pthread_join(threads[0], NULL);
     pthread_join(threads[1], NULL);
     assert_between(contour_match(spoken, heard), 0.8, 1);
-    ck_assert_uint_gt(stats_of(self.receiver).recovered_by_rs, 0);
+    ck_assert(stats_of(self.receiver).recovered_by_rs > 0 || !TENUTO_WITH_REED_SOLOMON);
     tenuto_receiver_destroy(self.receiver);
 }
 
