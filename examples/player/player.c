@@ -1,4 +1,6 @@
 /* Plays the RTP audio that arrives on 127.0.0.1:PORT, until the sender says BYE. */
+#define _POSIX_C_SOURCE 200809L /* NOLINT(bugprone-reserved-identifier): for clock_gettime */
+
 #include <arpa/inet.h>
 #include <portaudio.h>
 #include <stdio.h>

@@ -52,6 +52,7 @@ typedef struct {
     bool was_pause;
     ticks length;      /* On the sender's timeline, unless it was cut. */
     uint16_t sequence; /* Of the frame before it. */
+    uint16_t next_sequence;
 } gap_ending;
 
 typedef struct {

@@ -124,7 +124,8 @@ static void end_gap(const player *self, const queued_frame *frame, bool is_pause
     join->is_cut = gap > 0;
     report->gap = (gap_ending){.was_pause = is_pause,
                                .length = frame->flags & FRAME_AFTER_CUT ? 0 : gap,
-                               .sequence = self->position.sequence};
+                               .sequence = self->position.sequence,
+                               .next_sequence = frame->sequence};
 }
 
 tenuto_operation tn_refill(player *self, const step_cue *cue, step_report *report)

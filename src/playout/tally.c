@@ -69,7 +69,7 @@ static void settle_gap(playout_tally *self, bool was_pause)
 static void trace_missing(playout_meter *meter, const step_report *report,
                           const tally_moment *moment)
 {
-    int missing = (int16_t)(report->played.first->sequence - report->gap.sequence) - 1;
+    int missing = (int16_t)(report->gap.next_sequence - report->gap.sequence) - 1;
     int64_t end_us = time_us(moment) - ticks_to_us(shared_get(&meter->delay));
     int64_t length_us = ticks_to_us(report->gap.length);
     for (int i = 0; i < missing && i < MAX_MISSING_EVENTS; i++)

@@ -6,13 +6,17 @@
 
 #include <stdlib.h>
 
-/* Runs twice: on a measuring arena, and then for real. `stand_ins` is room for the embedder's
- * codecs the first time. */
-static void lay_out(tenuto_receiver *self, bump_arena *arena, const tenuto_config *config,
-                    custom_codec *stand_ins)
+static custom_codec *take_codecs(bump_arena *arena, const tenuto_config *config)
 {
-    custom_codec *codecs = tn_arena_take(arena, config->decoder_count * sizeof *codecs);
-    self->custom = (custom_codecs){stand_ins ? stand_ins : codecs, config->decoder_count};
+    return tn_arena_take(arena, config->decoder_count * sizeof(custom_codec));
+}
+
+/* Runs twice: on a measuring arena, and then for real. `codecs` is room for the embedder's, which
+ * is needed both times. */
+static void lay_out(tenuto_receiver *self, bump_arena *arena, const tenuto_config *config,
+                    custom_codec *codecs)
+{
+    self->custom = (custom_codecs){codecs, config->decoder_count};
     for (size_t i = 0; i < config->decoder_count; i++)
         self->custom.codecs[i] = tn_custom_codec(config->decoders[i], i);
     payload_table *payloads = &self->network.payloads;
@@ -35,6 +39,7 @@ static size_t measure(const tenuto_config *config)
     custom_codec codecs[TENUTO_MAX_DECODERS];
     bump_arena arena = ARENA_MEASURING;
     tn_arena_take_aligned(&arena, sizeof stand_in, alignof(tenuto_receiver));
+    take_codecs(&arena, config);
     lay_out(&stand_in, &arena, config, codecs);
     return tn_arena_bytes_needed(&arena);
 }
@@ -68,7 +73,7 @@ static tenuto_status build(const tenuto_config *config, tenuto_receiver **receiv
     bump_arena arena;
     tn_arena_init(&arena, memory, bytes);
     tenuto_receiver *self = tn_arena_take_aligned(&arena, sizeof *self, alignof(tenuto_receiver));
-    lay_out(self, &arena, config, NULL);
+    lay_out(self, &arena, config, take_codecs(&arena, config));
     self->arena = arena;
     self->allocation = config->memory ? NULL : memory;
     *receiver = self;

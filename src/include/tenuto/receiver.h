@@ -69,11 +69,11 @@ typedef struct tenuto_config {
     uint32_t decoder_count; /* Up to TENUTO_MAX_DECODERS. */
 
     /* Nonzero keeps room for every codec and rate, for tenuto_receiver_set_payloads. With 0 there
-     * is room only for `payloads` at `bitrate_bps`, which saves a G.711 receiver 40 KB. */
+     * is room only for `payloads` at `bitrate_bps`, which saves a G.711 receiver 35 KB. */
     uint32_t room_for_any_codec;
 
     /* Nonzero uses what libopus 1.5 adds, if the one that is loaded has it. The statistics say. */
-    uint32_t neural_concealment; /* Costs about 0.3 ms for each loss. */
+    uint32_t neural_concealment; /* Costs about 0.4 ms for each loss. */
     uint32_t neural_enhancer;    /* Restores speech of a low bit rate, for three times the CPU. */
 } tenuto_config;
 
