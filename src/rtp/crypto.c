@@ -65,11 +65,13 @@ static size_t find_key(const crypto_state *self, const key_material *material)
 /* `index` is where the key is already, and then it keeps its replay window; or else the count. */
 static void make_newest(crypto_state *self, size_t index, const srtp_key *fresh)
 {
-    srtp_key key = index < self->reading_count ? self->reading[index].key : *fresh;
-    if (index == KEPT_KEYS)
-        tn_key_close(&self->reading[--index].key);
-    else if (index == self->reading_count)
+    srtp_key key = *fresh;
+    if (index < self->reading_count)
+        key = self->reading[index].key;
+    else if (self->reading_count < KEPT_KEYS)
         self->reading_count++;
+    else
+        tn_key_close(&self->reading[--index].key);
     memmove(self->reading + 1, self->reading, index * sizeof *self->reading);
     self->reading[0] = (reading_key){key, NEVER};
 }

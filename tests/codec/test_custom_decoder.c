@@ -146,7 +146,7 @@ START_TEST(a_frame_that_it_refuses_or_ruins_does_no_lasting_harm)
     for (size_t i = 0; i < result.heard.frames; i++)
         if (!(fabsf(result.heard.samples[i]) <= (_i ? 1 : 0.7F)))
             ck_abort_msg("sample %zu is %g", i, result.heard.samples[i]);
-    assert_between(result.stats.concealed_samples / 48, _i ? 40 : 60, _i ? 55 : 75);
+    assert_between((double)result.stats.concealed_samples / 48, _i ? 40 : 60, _i ? 55 : 75);
     assert_between(purity_db(sound_part(result.heard, 1.5, 1.7), 200), 25, 300);
 }
 

@@ -253,7 +253,7 @@ START_TEST(a_queue_plays_fast_synthesis_whole_at_normal_speed)
     ck_assert(fate.missing_percent == 0 && result.stats.packets_discarded == 0);
     assert_between(fate.most_delay_ms, fate.mean_delay_ms - 0.01,
                    fmin(fate.mean_delay_ms + 0.01, 40));
-    ck_assert_msg(result.stats.pool_high_water < 2 * 230, "the caller was told to wait");
+    ck_assert_msg(result.stats.pool_high_water < 460, "the caller was told to wait");
 }
 
 static bool interrupt(tenuto_receiver *receiver, int64_t now_us)
