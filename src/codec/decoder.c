@@ -68,7 +68,7 @@ bool tn_decoder_has(const audio_decoder *self, const codec_spec *spec)
 bool tn_decoder_choose(audio_decoder *self, const payload_format *format)
 {
     const decoder_functions *functions = &format->spec->decoder;
-    self->current_channels = functions->rate_for ? self->channels : format->channels;
+    self->current_channels = decoder_channels_for(self, format);
     if (decoder_goes_on_with(self, format))
         return true;
     self->current = find_decoder(self, format->spec);

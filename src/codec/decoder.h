@@ -31,6 +31,12 @@ bool tn_decoder_has(const audio_decoder *self, const codec_spec *spec);
 
 uint32_t tn_decoder_rate(const payload_format *format, uint32_t output_hz);
 
+/* The channels that a frame is decoded in, before they are mixed to the output's. */
+static inline size_t decoder_channels_for(const audio_decoder *self, const payload_format *format)
+{
+    return format->spec->decoder.rate_for ? self->channels : format->channels;
+}
+
 /* The next frame will begin a stream. */
 static inline void decoder_forget(audio_decoder *self)
 {

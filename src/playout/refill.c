@@ -48,11 +48,13 @@ void tn_refill_ahead(player *self, ticks ahead, step_report *report)
     while (player_ahead(self) < ahead && !renderer_is_filling(sound)) {
         const queued_frame *frame = self->buffer->first;
         if (!frame || frame->start != self->position.next ||
-            frame->source != self->position.source || (frame->flags & FRAME_STARTS_PAUSE) ||
-            player_ahead(self) + tn_renderer_room_for(sound, frame) > MS(RENDERER_TAPE_MS))
+            frame->source != self->position.source || (frame->flags & FRAME_STARTS_PAUSE))
             return;
         payload_format format = format_of_frame(self->custom, frame);
-        if (!decoder_goes_on_with(&sound->decoder, &format) ||
+        ticks room =
+            tn_renderer_room_for(sound, frame, decoder_channels_for(&sound->decoder, &format));
+        if (player_ahead(self) + room > MS(RENDERER_TAPE_MS) ||
+            !decoder_goes_on_with(&sound->decoder, &format) ||
             tn_renderer_rate_for(sound, &format) != sound->tape.format.rate_hz)
             return;
         play_first_frame(self, &format, (frame_join){0}, report);

@@ -48,9 +48,9 @@ bool tn_renderer_can_bridge(const renderer *self, const queued_frame *frame,
            tn_renderer_rate_for(self, format) == self->tape.format.rate_hz;
 }
 
-ticks tn_renderer_room_for(const renderer *self, const queued_frame *frame)
+ticks tn_renderer_room_for(const renderer *self, const queued_frame *frame, size_t channels)
 {
-    return frame->channels > self->tape.format.channels ? 2 * frame->duration : frame->duration;
+    return channels > self->tape.format.channels ? 2 * frame->duration : frame->duration;
 }
 
 static void start_filling(renderer *self)
@@ -105,7 +105,7 @@ static bool has_seam(const renderer *self, frame_join join, bool goes_on)
 static float *place_for(renderer *self, const queued_frame *frame, frame_join join, bool merges)
 {
     audio_tape *tape = &self->tape;
-    ticks room = max_i64(tn_renderer_room_for(self, frame),
+    ticks room = max_i64(tn_renderer_room_for(self, frame, self->decoder.current_channels),
                          join.bridge > 0 ? frame->duration + MS(JOIN_MS) : 0);
     size_t lead =
         merges ? frames_in(&tape->format, min_i64(MS(JOIN_MS), MS(RENDERER_TAPE_MS) - room)) : 0;

@@ -52,8 +52,8 @@ static inline bool renderer_is_filling(const renderer *self)
     return self->concealer.kind != FILL_NONE;
 }
 
-/* The room on the tape that a frame takes while it is decoded, with no join. */
-ticks tn_renderer_room_for(const renderer *self, const queued_frame *frame);
+/* The room on the tape that a frame takes while it is decoded in `channels`, with no join. */
+ticks tn_renderer_room_for(const renderer *self, const queued_frame *frame, size_t channels);
 
 /* Decodes `frame` onto the end of the tape, merging it with any fill. Returns false if the codec
  * refused it, and it was concealed. */

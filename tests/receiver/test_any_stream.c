@@ -35,6 +35,26 @@ START_TEST(opus_of_any_rate_and_length_plays_in_any_profile)
     ck_assert_uint_gt(stats.jitter_buffer_emitted_count, (size_t)2 * 48000);
 }
 
+/* SDP calls all Opus stereo, and at a low rate its frames are too long to cut. */
+START_TEST(long_opus_frames_declared_as_stereo_play_after_a_loss)
+{
+    static const uint32_t RATES[] = {8000, 16000, 44100, 48000};
+    tenuto_sender_config sender = sender_of(TENUTO_CODEC_OPUS);
+    sender.bitrate_bps = 12000;
+    sender.packet_us = _i / 8 ? 60000 : 40000;
+    scene call = scene_of(sound_speech(48000, 2.4), sender);
+    call.packets[20].arrival_us = LOST;
+    call.seconds = 3.4;
+    call.config.payloads = &(tenuto_payload){111, TENUTO_CODEC_OPUS, 48000, 2, 0, 0};
+    call.config.payload_count = 1;
+    call.config.sample_rate_hz = RATES[_i % 4];
+    call.config.channels = 1 + _i / 4 % 2;
+    tenuto_stats stats = scene_play(&call).stats;
+    assert_nothing_dropped(&stats);
+    double played_s = (double)stats.jitter_buffer_emitted_count / call.config.sample_rate_hz;
+    assert_between(played_s + sender.packet_us / 1e6, 2.399, 2.401);
+}
+
 START_TEST(a_long_minimum_delay_holds_the_highest_rate)
 {
     tenuto_sender_config sender = sender_of(TENUTO_CODEC_OPUS);
@@ -165,6 +185,7 @@ START_TEST(random_senders_on_a_clean_link_are_played_whole_and_near_the_target)
 }
 
 RUN_TESTS(TIMES(opus_of_any_rate_and_length_plays_in_any_profile, 36),
+          TIMES(long_opus_frames_declared_as_stereo_play_after_a_loss, 16),
           ONCE(a_long_minimum_delay_holds_the_highest_rate),
           ONCE(the_target_stays_within_what_the_pool_holds),
           TIMES(random_senders_on_a_clean_link_are_played_whole_and_near_the_target, 120))

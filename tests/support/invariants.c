@@ -17,7 +17,9 @@ static const tenuto_payload PAYLOADS[] = {
     {.type = 8, .codec = TENUTO_CODEC_REED_SOLOMON},
 #endif
     {.type = 9, .codec = TENUTO_CODEC_L16, .clock_rate_hz = 11025},
-    {.type = 10, .codec = TENUTO_CODEC_L24, .clock_rate_hz = 48000, .channels = 2}};
+    {.type = 10, .codec = TENUTO_CODEC_L24, .clock_rate_hz = 48000, .channels = 2},
+    {.type = 11, .codec = TENUTO_CODEC_OPUS, .clock_rate_hz = 48000, .channels = 2},
+    {.type = 12, .codec = TENUTO_CODEC_PCMA, .clock_rate_hz = 16000, .channels = 2}};
 
 typedef struct {
     byte_span script;
@@ -42,7 +44,8 @@ static void push_next(actor *self)
 {
     uint8_t datagram[RTP_HEADER_BYTES + 1024];
     self->header.sequence++;
-    self->header.timestamp += self->header.type == 1 ? 960 : (uint32_t)self->payload_bytes;
+    bool is_opus = self->header.type == 1 || self->header.type == 11;
+    self->header.timestamp += is_opus ? 960 : (uint32_t)self->payload_bytes;
     tn_rtp_write_header(datagram, &self->header);
     size_t fresh = min_size(self->script.size, 14);
     for (size_t i = 0; i < self->payload_bytes; i++)
@@ -69,7 +72,7 @@ static void disturb(actor *self, int kind, uint8_t amount)
     else if (kind == 1)
         self->header.timestamp += (uint32_t)(int8_t)amount << amount % 25;
     else if (kind == 2)
-        self->header.type = amount % 12;
+        self->header.type = amount % 14;
     else if (kind == 3)
         self->payload_bytes = amount % 2 ? amount / 2U : 4U * amount;
     else if (kind == 4)
