@@ -227,9 +227,12 @@ static void observe(call *call, const float *samples, size_t frames)
     while (tenuto_mixer_poll_event(mixing_of(call)->mixer, &ssrc, &event))
         take_event(call, ssrc, &event);
     list_newcomers(call);
-    for (size_t i = 0; i < call->talker_count; i++)
-        if (call->talkers[i].is_present || (frames == 0 && mixing_of(call)->is_planned))
+    for (size_t i = 0; i < call->talker_count; i++) {
+        /* A talker joins at the pull after its first packets, and the call may end before that. */
+        bool has_its_place = mixing_of(call)->is_planned || isnan(call->talkers[i].joined_s);
+        if (call->talkers[i].is_present || (frames == 0 && has_its_place))
             read_talker(call, i, frames);
+    }
 }
 
 const call_engine MIXING_ENGINE = {.open = mixing_open,
