@@ -68,12 +68,6 @@ typedef struct {
 /* Fails with a message, before any work is done, if an output cannot be made. */
 void call_open_talkers(call *self, const options *options, const call_plan *plan);
 
-static inline void call_open(call *self, const options *options, const stream_description *stream)
-{
-    call_open_talkers(self, options,
-                      &(call_plan){.talkers = &(talker_plan){.stream = stream}, .talker_count = 1});
-}
-
 /* In run.c. Plays the feed to its end, or until Ctrl-C or a failure. */
 void call_run(call *call, call_feed *feed);
 
@@ -89,11 +83,6 @@ tenuto_status call_route(call *call, size_t *talker, const udp_datagram *datagra
 static inline tenuto_status call_push_to(call *call, size_t talker, const udp_datagram *datagram)
 {
     return call_route(call, &talker, datagram);
-}
-
-static inline tenuto_status call_push(call *call, const udp_datagram *datagram)
-{
-    return call_push_to(call, 0, datagram);
 }
 
 /* Nothing more comes from this talker, so the silence after its audio is not a loss. */
