@@ -24,7 +24,7 @@ void tn_framing_read_digits(framer *self, dtmf_tracker *tracker, const rtp_packe
                             bool is_redundant, int64_t now_us)
 {
     char digits[DTMF_MAX_EVENTS];
-    size_t count = tn_dtmf_read(tracker, packet, is_redundant, digits);
+    size_t count = tn_dtmf_read(tracker, packet, is_redundant, now_us, digits);
     for (size_t i = 0; i < count; i++)
         if (!tn_ring_push(&self->digits, &(heard_digit){now_us, digits[i]}, sizeof(heard_digit)))
             shared_add(&self->counters->digits_dropped, 1);

@@ -10,7 +10,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!tn_rtp_parse(datagram, &packet))
         return 0;
     require(lies_within(packet.payload, datagram));
-    tn_dtmf_read(&(dtmf_tracker){0}, &packet, false, (char[DTMF_MAX_EVENTS]){0});
+    tn_dtmf_read(&(dtmf_tracker){0}, &packet, false, 0, (char[DTMF_MAX_EVENTS]){0});
     payload_format format =
         tn_payload_format(&(tenuto_payload){.codec = 1 + packet.type % 11U, .channels = 2});
     if (!payload_is_audio(&format))

@@ -253,6 +253,11 @@ class NoDescription(CaptureTest):
             self.assertRegex(self.err, f"121=red\n.*{kind}=telephone-event/48000")
             self.assert_speech()
 
+    def test_a_stored_press_counts_each_time_it_is_played_but_not_each_time_it_is_captured(self):
+        press = [struct.pack("!BBH", 1, 0x8A if i >= 3 else 10, 160 * min(i + 1, 4)) for i in range(6)]
+        played = [packet for at in (0.5, 0.501, 1.2, 1.9) for packet in rtp(press, 101, 2, step=0, start=START + at)]
+        self.assertEqual(self.replay(flow(rtp(self.opus(), 111, step=960) + played))["dtmf"], "111")
+
     def test_what_is_ambiguous_gives_the_flags_and_one_of_them_plays(self):
         frames = flow(rtp(pieces(self.encode("s16be", 16000), 640), 96, step=320, seconds=0))
         self.refuses(frames, "--pt 96=l16/8000 or --pt 96=l16/16000 or --pt 96=l16/32000$")

@@ -7,8 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The same number after longer than this is a sender that has begun again, as SIPp does. */
-enum { STAMP_US = 500000, REPEAT_WITHIN_STAMPS = 4, STAMPS = 255 };
+/* The same number after longer than this is a sender that has begun again, as SIPp does. It may
+ * play one stored key press again much sooner. */
+enum { STAMP_US = 250000, REPEAT_WITHIN_STAMPS = 8, EVENT_REPEAT_WITHIN_STAMPS = 1, STAMPS = 255 };
+enum { EVENT_BYTES = 4 };
 
 /* A run of losses this long needs no explaining. */
 enum { NEAR_PACKETS = 32 };
@@ -28,11 +30,10 @@ static uint16_t mark_of(uint32_t fingerprint, int64_t time_us)
     return (uint16_t)(stamp << 8 | (fingerprint & 0xFF));
 }
 
-static bool is_repeat_of(uint16_t seen, uint16_t mark)
+static bool is_repeat_of(uint16_t seen, uint16_t mark, int within)
 {
     int apart = abs((seen >> 8) - (mark >> 8));
-    return seen && (uint8_t)seen == (uint8_t)mark &&
-           (apart <= REPEAT_WITHIN_STAMPS || STAMPS - apart <= REPEAT_WITHIN_STAMPS);
+    return seen && (uint8_t)seen == (uint8_t)mark && (apart <= within || STAMPS - apart <= within);
 }
 
 /* Packets that were lost took time to send, by the capture's clock or by the sender's. */
@@ -85,8 +86,10 @@ bool packet_count_add(packet_count *count, const rtp_packet *packet, uint32_t fi
     int step = sequence_step(sequence, (uint16_t)count->highest);
     uint16_t mark = mark_of(fingerprint, time_us);
     uint16_t seen = step <= 0 && step > -COUNT_WINDOW ? count->seen[sequence % COUNT_WINDOW] : 0;
-    if (is_repeat_of(seen, mark) || (count->has_outlier && sequence == count->outlier &&
-                                     is_repeat_of(count->outlier_mark, mark))) {
+    int within =
+        packet->payload.size == EVENT_BYTES ? EVENT_REPEAT_WITHIN_STAMPS : REPEAT_WITHIN_STAMPS;
+    if (is_repeat_of(seen, mark, within) || (count->has_outlier && sequence == count->outlier &&
+                                             is_repeat_of(count->outlier_mark, mark, within))) {
         count->repeats++;
         return false;
     }
