@@ -27,6 +27,13 @@ double tn_decide_splice_rate(const playout_profile *profile, ticks excess, ticks
     return fmin(time_left > 0 ? rate - PAUSE_SHARE : rate + MIN_SPLICE_RATE, MAX_SPLICE_RATE);
 }
 
+double tn_decide_keeping_up(double rate, ticks excess, double slowness)
+{
+    bool is_falling_behind = slowness > 0 && excess < -SLOW_SENDER_BAND;
+    /* Splices wait for a good place, so the rate must be well above the sender's. */
+    return is_falling_behind ? fmax(rate, 2 * slowness + MIN_SPLICE_RATE / 2) : rate;
+}
+
 static bool is_too_long(const playout_profile *profile, const stretch_snapshot *now)
 {
     return now->excess > profile->pause_band;

@@ -29,8 +29,14 @@ typedef struct {
 /* At this debt any splice will do. */
 #define MAX_SPLICE_DEBT MS(40)
 
+/* How far a slow sender may bring the delay under its target while a pause is awaited. */
+#define SLOW_SENDER_BAND MS(10)
+
 /* The time to splice in or out for each unit played, so that `excess` is gone by the deadline. */
 double tn_decide_splice_rate(const playout_profile *profile, ticks excess, ticks off_target_for);
+
+/* `rate`, or more where a slow sender would use up the margin before that deadline. */
+double tn_decide_keeping_up(double rate, ticks excess, double slowness);
 
 bool tn_decide_needs_lookahead(const playout_profile *profile, const stretch_snapshot *now);
 

@@ -1,5 +1,7 @@
 #include "playout/delay_estimator.h"
 
+#include "playout/decision.h"
+
 #include <string.h>
 
 /* The lowest transit flips between neighbouring pulls, which must not move the baseline. */
@@ -21,6 +23,14 @@
 #define RESERVE_IN_A_STALL MS(100)
 /* The sender may simply have finished, and its last words must not be kept waiting for long. */
 #define LONGEST_BRACE MS(300)
+
+/* For each block: 0.3 to 16 %. Less is a crystal's drift, which the close calls follow. */
+#define LEAST_LAG MS(0.6)
+#define MOST_LAG MS(32)
+/* Covers a slow sender's lag until the target next moves, and then while a pause is awaited. */
+enum { LEAD_BLOCKS = 2 };
+/* Blocks that must show a lag before it is believed. Jitter may then hide it for a while. */
+enum { LAG_PROOF = 3, LAG_MEMORY = 6 };
 
 enum { FASTEST_BLOCKS = 5 };
 
@@ -48,6 +58,8 @@ void tn_estimator_expect_pulls_of(delay_estimator *self, ticks pull_length)
 void tn_estimator_rebase(delay_estimator *self)
 {
     self->recent_count = 0;
+    self->lag = 0;
+    self->lag_evidence = 0;
     self->open_for = 0;
 }
 
@@ -93,20 +105,56 @@ static ticks cheapest_margin(const delay_estimator *self)
     return MS((ticks)best * MARGIN_STEP_MS);
 }
 
+static ticks fastest_of(const transit_block *blocks, size_t count)
+{
+    ticks fastest = blocks[0].fastest;
+    for (size_t i = 1; i < count; i++)
+        fastest = min_i64(fastest, blocks[i].fastest);
+    return fastest;
+}
+
+/* A slow sender lifts even the fastest packets, by as much from the first third of the recent past
+ * to the second as from that to the last. A new route is one step, and a queue is seldom so even.
+ */
+static ticks measure_lag(const delay_estimator *self)
+{
+    size_t third = self->recent_count / 3;
+    if (third < 2)
+        return 0;
+    ticks middle = fastest_of(self->recent + third, third);
+    ticks later = fastest_of(self->recent, third) - middle;
+    ticks earlier = middle - fastest_of(self->recent + 2 * third, third);
+    ticks lag = (earlier + later) / (ticks)(2 * third);
+    bool is_even = 2 * min_i64(earlier, later) > max_i64(earlier, later);
+    return is_even && lag >= LEAST_LAG && lag <= MOST_LAG ? lag : 0;
+}
+
+static void follow_lag(delay_estimator *self)
+{
+    ticks lag = measure_lag(self);
+    self->lag_evidence = (int)clamp_i64(self->lag_evidence + (lag > 0 ? 1 : -1), 0, LAG_MEMORY);
+    if (self->lag_evidence == 0)
+        self->lag = 0;
+    else if (lag > 0 && self->lag_evidence >= LAG_PROOF)
+        self->lag = lag;
+}
+
 static void follow_baseline(delay_estimator *self)
 {
     ticks low = self->recent[0].low;
     self->fastest = self->recent[0].fastest;
     for (size_t age = 1; age < self->recent_count; age++) {
-        low = min_i64(low, self->recent[age].low);
+        ticks since = (ticks)age * self->lag;
+        low = min_i64(low, self->recent[age].low + since);
         if (age < FASTEST_BLOCKS)
-            self->fastest = min_i64(self->fastest, self->recent[age].fastest);
+            self->fastest = min_i64(self->fastest, self->recent[age].fastest + since);
     }
     self->baseline = clamp_i64(self->baseline, low - BASELINE_SLACK, low);
 }
 
 static void close_block(delay_estimator *self)
 {
+    follow_lag(self);
     follow_baseline(self);
     transit_block *block = &self->recent[0];
     block->baseline = self->baseline;
@@ -176,7 +224,9 @@ ticks tn_estimator_target(const delay_estimator *self)
     ticks now = self->recent[0].peak;
     if (self->recent_count > 1)
         now = max_i64(now, self->recent[1].peak);
-    return max_i64(self->baseline + self->margin, now + expected_growth(self));
+    ticks lead = self->lag > 0 ? SLOW_SENDER_BAND + LEAD_BLOCKS * self->lag : 0;
+    return max_i64(self->baseline + self->margin + lead,
+                   now + max_i64(expected_growth(self), lead));
 }
 
 ticks tn_estimator_brace(const delay_estimator *self, ticks target, ticks overdue_transit)

@@ -33,10 +33,12 @@ typedef struct {
     ticks baseline;
     ticks latest;
     ticks fastest;
+    ticks lag; /* What a steadily slow sender adds to the transit in each block, or 0. */
     ticks margin;
     ticks opening_margin;
     uint8_t spike_steps[REMEMBERED_BLOCKS]; /* Of closed blocks, newest first. */
     float straggler_ms[MARGIN_STEPS + 1];   /* Audio by how late it was; fades with age. */
+    int lag_evidence;                       /* Blocks that showed a lag, less those that did not. */
     float memory_filled;                    /* From 0 at first towards 1. */
 } delay_estimator;
 
@@ -57,6 +59,12 @@ void tn_estimator_add_straggler(delay_estimator *self, ticks transit, ticks dura
 
 /* The delay that the network calls for, before the caller's limits. */
 ticks tn_estimator_target(const delay_estimator *self);
+
+/* The time by which a steadily slow sender falls behind for each unit that it sends, or 0. */
+static inline double estimator_slowness(const delay_estimator *self)
+{
+    return ticks_to_ms(self->lag) / ESTIMATOR_BLOCK_MS;
+}
 
 /* `target`, or more while the next packet is overdue: it would have this transit if it came now. */
 ticks tn_estimator_brace(const delay_estimator *self, ticks target, ticks overdue_transit);

@@ -44,6 +44,7 @@ typedef struct {
     ticks clock; /* Of the next output frame. */
     ticks target;
     ticks least_wait; /* For a sender that keeps no clock. */
+    double slowness;  /* The share of real time that a slow sender fails to fill, or 0. */
     bool is_bracing;  /* The stall may not come, so it is worth a longer pause but no splice. */
 } step_cue;
 

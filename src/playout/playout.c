@@ -133,7 +133,12 @@ static void take_step(playout *self)
     player *player = &self->player;
     ticks least_wait =
         max_i64(self->min_delay, max_i64(self->profile.least_margin, self->intake.pull_length));
-    step_cue cue = {self->intake.now_us, self->clock, self->target, least_wait, self->is_bracing};
+    step_cue cue = {self->intake.now_us,
+                    self->clock,
+                    self->target,
+                    least_wait,
+                    estimator_slowness(&self->intake.estimator),
+                    self->is_bracing};
     step_report report = tn_player_step(player, &cue);
     if (report.changed_rate)
         tn_resampler_restart(&self->resampler, player->renderer.tape.format.rate_hz);

@@ -59,6 +59,7 @@ static void run_up_debt(player *self, const step_cue *cue)
     bool needs_no_splice = is_near || (cue->is_bracing && excess < 0);
     double rate =
         needs_no_splice ? 0 : tn_decide_splice_rate(self->profile, excess, self->off_target_for);
+    rate = tn_decide_keeping_up(rate, cue->is_bracing ? 0 : excess, cue->slowness);
     self->splice_debt =
         rate > 0 ? min_i64(self->splice_debt + (ticks)(rate * STEP), MAX_SPLICE_DEBT) : 0;
 }
