@@ -27,6 +27,7 @@ add_library(tenuto_tool_parts STATIC
   bench/whole_receiver.c
   call/call.c call/hints.c call/loopback.c call/mixing.c call/mixing_setup.c call/peer.c
   call/real_time.c call/receivers.c call/run.c call/summary.c call/summary_json.c call/talker.c
+  call/ssrc_collisions.c
   capture/capture_file.c capture/capture_input.c capture/capture_reader.c capture/capture_writer.c
   capture/file_pcap.c capture/file_pcapng.c capture/file_rtpdump.c capture/fragments.c
   capture/guess.c capture/identify.c capture/layers.c capture/packet_count.c

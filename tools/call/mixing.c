@@ -26,6 +26,7 @@ static size_t find_guest(const mixing *self, uint32_t ssrc, size_t count)
 static void close_mixer(call *call)
 {
     tenuto_mixer_destroy(mixing_of(call)->mixer);
+    free(mixing_of(call)->router);
     seating_free(&mixing_of(call)->seating);
     free(call->engine_state);
 }
@@ -55,7 +56,7 @@ static size_t welcome(mixing *self, uint32_t ssrc, const endpoint *from)
         tenuto_mixer_set_position(self->mixer, ssrc, seat.azimuth_deg, seat.elevation_deg,
                                   seat.distance_m);
         index = count;
-        self->guests[index] = (guest){ssrc, *from, seat};
+        self->guests[index] = (guest){ssrc, *from, seat, router_sent_ssrc(self->router, ssrc)};
         self->guest_count = count + 1;
     }
     self->packets_seen[index] = stats.packets_received;
@@ -69,10 +70,9 @@ static tenuto_status push(call *call, size_t *talker, const udp_datagram *datagr
     if (self->is_planned)
         return tenuto_mixer_push_to(self->mixer, ssrc_of(call, *talker), bytes.data, bytes.size,
                                     datagram->time_us);
-    tenuto_status status =
-        tenuto_mixer_push(self->mixer, bytes.data, bytes.size, datagram->time_us);
     uint32_t ssrc = 0;
-    *talker = tenuto_mixer_last_talker(self->mixer, &ssrc)
+    tenuto_status status = router_push(self->router, datagram);
+    *talker = status == TENUTO_OK && tenuto_mixer_last_talker(self->mixer, &ssrc)
                   ? welcome(self, ssrc, &datagram->flow.from)
                   : NO_TALKER;
     return status;
@@ -120,6 +120,8 @@ static void end_feed(call *call)
 static size_t feedback(call *call, size_t *talker, uint8_t *rtcp, int64_t now_us)
 {
     const mixing *self = mixing_of(call);
+    if (self->router)
+        router_expire(self->router, now_us);
     uint32_t ssrc = 0;
     size_t size = tenuto_mixer_feedback(self->mixer, &ssrc, rtcp, TENUTO_MAX_RTCP_BYTES, now_us);
     *talker = size > 0 ? find_guest(self, ssrc, self->guest_count) : NO_TALKER;
@@ -136,6 +138,8 @@ static tenuto_mix_stats mix_stats(const call *call)
 {
     tenuto_mix_stats stats = TENUTO_MIX_STATS_INIT;
     tenuto_mixer_stats(mixing_of(call)->mixer, &stats);
+    if (mixing_of(call)->router)
+        router_add_stats(mixing_of(call)->router, &stats);
     return stats;
 }
 
@@ -163,7 +167,7 @@ static void list_newcomers(call *call)
     while (call->talker_count < self->guest_count) {
         const guest *guest = &self->guests[call->talker_count];
         char name[TALKER_NAME_BYTES];
-        snprintf(name, sizeof name, "0x%08x from %s", guest->ssrc,
+        snprintf(name, sizeof name, "0x%08x from %s", guest->sent_ssrc,
                  endpoint_text(&guest->from).text);
         call_add_talker(call, name);
     }
@@ -202,13 +206,18 @@ static void note_presence(call *call, size_t index, const tenuto_event *event)
         note("talker %zu %s: %s", index + 1, talker->is_present ? "joined" : "left", talker->name);
 }
 
+static void say_full(mixing *self, uint32_t ssrc)
+{
+    if (!self->has_said_full)
+        note("warning: 0x%08x cannot join, since every place is taken; raise --max-talkers", ssrc);
+    self->has_said_full = true;
+}
+
 static void take_event(call *call, uint32_t ssrc, const tenuto_event *event)
 {
     mixing *self = mixing_of(call);
-    if (event->kind == TENUTO_EVENT_REFUSED && !self->has_said_full) {
-        note("warning: 0x%08x cannot join, since every place is taken; raise --max-talkers", ssrc);
-        self->has_said_full = true;
-    }
+    if (event->kind == TENUTO_EVENT_REFUSED)
+        say_full(self, ssrc);
     list_newcomers(call);
     size_t index = find_guest(self, ssrc, call->talker_count);
     if (index == NO_TALKER)
@@ -226,6 +235,8 @@ static void observe(call *call, const float *samples, size_t frames)
     tenuto_event event = TENUTO_EVENT_INIT;
     while (tenuto_mixer_poll_event(mixing_of(call)->mixer, &ssrc, &event))
         take_event(call, ssrc, &event);
+    if (mixing_of(call)->router && router_has_refused(mixing_of(call)->router, &ssrc))
+        say_full(mixing_of(call), ssrc);
     list_newcomers(call);
     for (size_t i = 0; i < call->talker_count; i++) {
         /* A talker joins at the pull after its first packets, and the call may end before that. */

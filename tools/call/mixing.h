@@ -3,6 +3,7 @@
 #define CALL_MIXING_H
 
 #include "call/engine.h"
+#include "call/ssrc_collisions.h"
 
 #include <stdatomic.h>
 
@@ -11,6 +12,7 @@ typedef struct {
     uint32_t ssrc;
     endpoint from;
     seat seat;
+    uint32_t sent_ssrc; /* In its packets. It differs if another device had that one first. */
 } guest;
 
 typedef struct {
@@ -25,6 +27,7 @@ typedef struct {
     /* The network thread's. */
     uint64_t packets_seen[MAX_TALKERS];
     size_t seats_taken;
+    ssrc_router *router; /* NULL if the talkers are planned. */
 
     /* The audio thread's: how long the room rings on after the last talker. */
     size_t tail_frames;

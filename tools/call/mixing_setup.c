@@ -121,6 +121,8 @@ void mixing_open(call *call, const call_plan *plan)
     }
     fit_to_places(&receiver, config.max_talkers);
     create_mixer(self, options, config);
+    if (!self->is_planned)
+        self->router = router_create(self->mixer, &config);
     for (size_t i = 0; i < plan->talker_count; i++)
         add_planned(call, plan, i);
 
