@@ -74,6 +74,10 @@ if(NOT is_sanitized)
   target_link_libraries(release_1_0 PRIVATE Tenuto::tenuto m)
   add_test(NAME release_1_0 COMMAND sh -c "\"$0\" read \"$1\" && \"$0\" write new.pcap && \"$0\" read new.pcap"
     $<TARGET_FILE:release_1_0> ${CMAKE_CURRENT_SOURCE_DIR}/abi/release_1_0/call.pcap)
+  add_executable(release_1_1 abi/release_1_1/program.c)
+  target_include_directories(release_1_1 BEFORE PRIVATE abi/release_1_1)
+  target_link_libraries(release_1_1 PRIVATE Tenuto::tenuto m)
+  add_test(NAME release_1_1 COMMAND release_1_1)
   add_test(NAME check_exports COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM}
     -DSHARED=$<TARGET_FILE:tenuto_shared> -DSTATIC=$<TARGET_FILE:tenuto_static>
     -P ${CMAKE_CURRENT_SOURCE_DIR}/abi/check_exports.cmake)
