@@ -1,7 +1,5 @@
 #include "pool/arena.h"
 
-#include "pool/poison.h"
-
 #include <string.h>
 
 void tn_arena_init(bump_arena *arena, void *memory, size_t bytes)
@@ -12,11 +10,12 @@ void tn_arena_init(bump_arena *arena, void *memory, size_t bytes)
         skipped = bytes;
     memset(memory, 0, bytes);
     *arena = (bump_arena){.base = (uint8_t *)memory + skipped, .capacity = bytes - skipped};
+    tn_arena_reset(arena);
 }
 
 size_t tn_arena_bytes_needed(const bump_arena *measured)
 {
-    return measured->used + CACHE_LINE_BYTES - 1;
+    return measured->used + ARENA_RED_ZONE_BYTES + CACHE_LINE_BYTES - 1;
 }
 
 void tn_arena_retire(const bump_arena *arena)

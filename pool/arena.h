@@ -5,11 +5,20 @@
 #ifndef POOL_ARENA_H
 #define POOL_ARENA_H
 
+#include "pool/poison.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 enum { ARENA_ALIGNMENT = 16, CACHE_LINE_BYTES = 64 };
+
+/* Left before each block, so that AddressSanitizer sees one overrun the next. */
+#ifdef POOL_ASAN
+enum { ARENA_RED_ZONE_BYTES = 64 };
+#else
+enum { ARENA_RED_ZONE_BYTES = 0 };
+#endif
 
 typedef struct {
     uint8_t *base;
@@ -25,7 +34,7 @@ void tn_arena_init(bump_arena *arena, void *memory, size_t bytes);
 /* The size of a block, aligned or not, that holds all that was taken from `measured`. */
 size_t tn_arena_bytes_needed(const bump_arena *measured);
 
-/* Hands a block back to its owner, lifting any poison that pools left in it. */
+/* Hands a block back to its owner, lifting the poison that it and its pools left. */
 void tn_arena_retire(const bump_arena *arena);
 
 /* `alignment` is a power of two. */
@@ -42,7 +51,7 @@ static inline bool tn_arena_is_measuring(const bump_arena *arena)
 /* Returns NULL when there is no room. `alignment` is a power of two up to a cache line. */
 static inline void *tn_arena_take_aligned(bump_arena *arena, size_t bytes, size_t alignment)
 {
-    size_t start = align_up(arena->used, alignment);
+    size_t start = align_up(arena->used + ARENA_RED_ZONE_BYTES, alignment);
     if (tn_arena_is_measuring(arena)) {
         arena->used = start + bytes;
         return NULL;
@@ -50,6 +59,7 @@ static inline void *tn_arena_take_aligned(bump_arena *arena, size_t bytes, size_
     if (start > arena->capacity || bytes > arena->capacity - start)
         return NULL;
     arena->used = start + bytes;
+    POOL_UNPOISON(arena->base + start, bytes);
     return arena->base + start;
 }
 
@@ -61,6 +71,7 @@ static inline void *tn_arena_take(bump_arena *arena, size_t bytes)
 /* Releases everything at once. The memory is not zeroed again. */
 static inline void tn_arena_reset(bump_arena *arena)
 {
+    POOL_POISON(arena->base, arena->capacity);
     arena->used = 0;
 }
 

@@ -1,23 +1,25 @@
 set(sources
   common.c
+  admit/admit.c admit/probation.c
   codec/companions.c codec/custom.c codec/decoder.c codec/g711.c codec/g722.c codec/linear.c
   codec/payload.c codec/pcm.c codec/table.c
   dsp/activity.c dsp/extrapolate.c dsp/kernels.c dsp/kernels_avx2.c dsp/kernels_neon.c dsp/lpc.c
   dsp/match.c dsp/resampler.c dsp/room_noise.c dsp/signal.c dsp/stretch.c dsp/tape.c
-  mix/applicants.c mix/audio_level.c mix/config.c mix/controls.c mix/desk.c mix/fader.c
-  mix/limiter.c mix/line.c mix/loudest.c mix/mixer.c mix/roster.c mix/seating.c mix/signalling.c
-  mix/speech.c mix/strip.c mix/switchboard.c
+  mix/config.c mix/controls.c mix/demux.c mix/fader.c mix/input.c mix/limiter.c mix/loudest.c
+  mix/mixdown.c mix/mixer.c mix/repair_owner.c mix/signalling.c mix/speech.c mix/talker_table.c
   playout/concealer.c playout/decision.c playout/delay_estimator.c playout/frame.c
   playout/frame_slots.c playout/intake.c playout/jitter_buffer.c playout/meter.c playout/overflow.c
-  playout/pacing.c playout/player.c playout/playout.c playout/profile.c playout/refill.c
-  playout/renderer.c playout/steering.c playout/tally.c
-  receiver/config.c receiver/feedback.c receiver/framing.c receiver/gate.c receiver/network_side.c
-  receiver/receiver.c receiver/source.c receiver/stats.c receiver/unwrap.c
+  playout/pacing.c playout/player.c playout/playout.c playout/position.c playout/profile.c
+  playout/refill.c playout/renderer.c playout/skip.c playout/steering.c playout/step.c playout/tally.c
+  receiver/config.c receiver/receiver.c
   repair/coverage.c repair/history.c repair/nack.c repair/red.c
-  rtp/dtmf.c rtp/keys.c rtp/reception.c rtp/rtcp.c rtp/rtp.c rtp/timeline.c
+  rtp/audio_level.c rtp/dtmf.c rtp/overlap.c rtp/reception.c rtp/rtcp.c rtp/rtp.c rtp/timeline.c
   sender/config.c sender/protection.c sender/reports.c sender/sender.c
   space/bus.c space/direction.c space/head_filter.c space/head_prepare.c space/layout.c space/room.c
-  space/stage.c space/voice.c)
+  space/stage.c space/voice.c
+  srtp/keys.c
+  stream/feedback.c stream/framing.c stream/plan.c stream/recovery.c stream/source.c
+  stream/source_tracker.c stream/stats.c stream/stream.c)
 
 set(modules "")
 if(TENUTO_WITH_OPUS)
@@ -30,9 +32,9 @@ endif()
 if(TENUTO_WITH_SRTP)
   tenuto_require(libsrtp2 libsrtp2-dev TENUTO_WITH_SRTP)
   list(APPEND modules libsrtp2)
-  list(APPEND sources rtp/crypto.c rtp/signers.c rtp/srtp_key.c)
+  list(APPEND sources srtp/key_ring.c srtp/master_key.c srtp/replay_list.c srtp/signers.c)
 else()
-  list(APPEND sources rtp/crypto_none.c)
+  list(APPEND sources srtp/key_ring_none.c)
 endif()
 if(TENUTO_WITH_REED_SOLOMON)
   tenuto_require(libisal libisal-dev TENUTO_WITH_REED_SOLOMON)

@@ -42,7 +42,7 @@ GstStructure *describe_statistics(const tenuto_receiver *receiver)
         FIELD(pool_slots_in_use, UINT64), FIELD(pool_high_water, UINT64),
         FIELD(pool_exhaustions, UINT64), FIELD(events_dropped, UINT64),
         FIELD(stereo_packets_received, UINT64), FIELD(neural_concealment, BOOLEAN),
-        FIELD(neural_enhancer, BOOLEAN), NULL);
+        FIELD(neural_enhancer, BOOLEAN), FIELD(delay_limit_ms, DOUBLE), NULL);
     GstStructure *described = gst_structure_new_empty("application/x-tenuto-stats");
     gst_structure_foreach(fields, copy_with_hyphens, described);
     gst_structure_free(fields);

@@ -78,6 +78,8 @@ typedef struct {
     void (*close)(codec_decoder *self);
     /* Forgets the stream so far. */
     void (*reset)(codec_decoder *self);
+    /* After a reset in mid-stream: makes sure that the frames to come err on the quiet side. */
+    void (*hush)(codec_decoder *self);
     /* For a codec that can decode straight to the output's channels, at this rate. */
     uint32_t (*rate_for)(uint32_t output_hz);
     /* Writes `frames` frames, the length that `split` gave. */

@@ -1,6 +1,7 @@
 #include "codec/decoder.h"
 
 #include <math.h>
+#include <string.h>
 
 uint32_t tn_decoder_rate(const payload_format *format, uint32_t output_hz)
 {
@@ -60,11 +61,6 @@ static codec_decoder *find_decoder(const audio_decoder *self, const codec_spec *
     return NULL;
 }
 
-bool tn_decoder_has(const audio_decoder *self, const codec_spec *spec)
-{
-    return find_decoder(self, spec) != NULL;
-}
-
 bool tn_decoder_choose(audio_decoder *self, const payload_format *format)
 {
     const decoder_functions *functions = &format->spec->decoder;
@@ -74,6 +70,9 @@ bool tn_decoder_choose(audio_decoder *self, const payload_format *format)
     self->current = find_decoder(self, format->spec);
     if (functions->reset)
         functions->reset(self->current);
+    if (self->has_lost_track && functions->hush)
+        functions->hush(self->current);
+    self->has_lost_track = false;
     return false;
 }
 
@@ -91,7 +90,12 @@ static void remix(float *audio, size_t frames, size_t from_channels, size_t to_c
 static void finish(const audio_decoder *self, float *audio, size_t frames)
 {
     size_t count = frames * self->current_channels;
-    bool is_bounded = self->kernels->dot(audio, audio, count) <= (float)count;
+    float energy = self->kernels->dot(audio, audio, count);
+    bool is_bounded = energy <= (float)count;
+    /* Opus makes silence of numbers so small that any filter would turn them subnormal, and slow.
+     */
+    if (energy < 1e-30F)
+        memset(audio, 0, count * sizeof *audio);
     for (size_t i = 0; !is_bounded && i < count; i++)
         audio[i] = isnan(audio[i]) ? 0 : clip_sample(audio[i]);
     remix(audio, frames, self->current_channels, self->channels);

@@ -16,6 +16,7 @@ typedef struct {
     size_t channels;
     codec_decoder *current; /* NULL before a stream's first frame. */
     size_t current_channels;
+    bool has_lost_track;
 } audio_decoder;
 
 /* Takes room for the `count` codecs of `specs`. */
@@ -25,9 +26,6 @@ void tn_decoder_init(audio_decoder *self, bump_arena *arena, const codec_spec *c
 /* Close it even after a failure. */
 bool tn_decoder_open(audio_decoder *self, neural_use allowed);
 void tn_decoder_close(audio_decoder *self);
-
-/* Any thread. Whether it was given room for this codec. */
-bool tn_decoder_has(const audio_decoder *self, const codec_spec *spec);
 
 uint32_t tn_decoder_rate(const payload_format *format, uint32_t output_hz);
 
@@ -41,6 +39,14 @@ static inline size_t decoder_channels_for(const audio_decoder *self, const paylo
 static inline void decoder_forget(audio_decoder *self)
 {
     self->current = NULL;
+    self->has_lost_track = false;
+}
+
+/* The next frame will be from further on in the stream. */
+static inline void decoder_lose_track(audio_decoder *self)
+{
+    self->current = NULL;
+    self->has_lost_track = true;
 }
 
 static inline bool decoder_goes_on_with(const audio_decoder *self, const payload_format *format)

@@ -51,6 +51,15 @@ static bool run(codec_decoder *self, byte_span coded, float *out, size_t frames,
                              fec) == (int)frames;
 }
 
+/* CELT codes each band's energy as a step from the last, which a reset puts at a middling level. A
+ * frame of silence puts it at the bottom. */
+static void hush(codec_decoder *self)
+{
+    static const uint8_t SILENCE_2_5_MS[] = {0xE0, 0xFF, 0xFE};
+    float unheard[2 * 120];
+    run(self, (byte_span){SILENCE_2_5_MS, sizeof SILENCE_2_5_MS}, unheard, self->rate_hz / 400, 0);
+}
+
 static bool decode(codec_decoder *self, byte_span coded, float *out, size_t frames)
 {
     return run(self, coded, out, frames, 0);
@@ -161,6 +170,7 @@ const codec_spec tn_codec_opus = {.id = TENUTO_CODEC_OPUS,
                                   .decoder = {.state_bytes = decoder_bytes,
                                               .open = open_decoder,
                                               .reset = reset,
+                                              .hush = hush,
                                               .rate_for = rate_for,
                                               .decode = decode,
                                               .recover = recover,

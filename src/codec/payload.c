@@ -123,6 +123,18 @@ size_t tn_payload_split(const payload_format *format, byte_span payload,
     return payload.size > 0 ? format->spec->split(format, payload, frames) : 0;
 }
 
+bool tn_payload_is_silence(const payload_format *format, byte_span payload)
+{
+    /* The most that CELT and SILK spend on it. */
+    enum { BARE_BYTES = 3, QUIET_BYTES = 16 };
+    if (!payload_is_audio(format) || payload.size == 0)
+        return false;
+    if (format->spec->bits_per_sample)
+        return memcmp(payload.data, payload.data + 1, payload.size - 1) == 0;
+    return payload_has_role(format, ROLE_COMFORT_NOISE) || payload.size <= BARE_BYTES ||
+           (payload.size <= QUIET_BYTES && tn_payload_seems_quiet(format, payload));
+}
+
 bool tn_payload_seems_quiet(const payload_format *format, byte_span frame)
 {
     return format->spec->seems_quiet && format->spec->seems_quiet(format, frame);

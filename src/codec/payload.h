@@ -55,6 +55,12 @@ static inline bool payload_is_audio(const payload_format *format)
     return payload_has_role(format, ROLE_AUDIO) || payload_has_role(format, ROLE_COMFORT_NOISE);
 }
 
+/* Whether it comes on an SSRC of its own, to repair another. */
+static inline bool payload_is_repair(const payload_format *format)
+{
+    return payload_has_role(format, ROLE_RTX) || payload_has_role(format, ROLE_REED_SOLOMON);
+}
+
 /* For a codec with a constant rate, the bytes in one unit of the RTP timestamp. Otherwise 0. */
 static inline size_t payload_bytes_per_clock(const payload_format *format)
 {
@@ -73,6 +79,9 @@ const payload_format *tn_payload_meant_as(const payload_format *format, byte_spa
 /* Cuts a payload of audio into frames, and returns how many, or 0 if it is malformed. */
 size_t tn_payload_split(const payload_format *format, byte_span payload,
                         coded_frame frames[MAX_FRAMES_PER_PAYLOAD]);
+
+/* Whether a whole payload is digital silence or comfort noise, as far as can be told undecoded. */
+bool tn_payload_is_silence(const payload_format *format, byte_span payload);
 
 /* A cheap guess at whether a frame holds no speech. */
 bool tn_payload_seems_quiet(const payload_format *format, byte_span frame);

@@ -9,7 +9,7 @@ enum { WIDEST_RATIO = MAX_RATE_HZ / 8000, MOST_TAPS = MUSIC_TAPS * WIDEST_RATIO 
 /* The most frames, in or out, that are filtered at once, on the stack. */
 enum { BLOCK_FRAMES = 480 };
 
-#define PI 3.14159265358979F
+#define PI 3.14159265358979323846
 
 /* Lowering the rate narrows the passband, which takes a longer filter. */
 static size_t taps_for(const resampler *self, uint32_t input_hz)
@@ -38,24 +38,38 @@ void tn_resampler_init(resampler *self, bump_arena *arena, const signal_format *
     self->recent = tn_arena_take(arena, self->channels * row_bytes);
 }
 
-static float windowed_sinc(float distance, float half_width, float cutoff)
+/* An angle that advances evenly. Turning it is far cheaper than a sine for each tap, and a stream
+ * that changes its rate has the filter designed within a pull. */
+typedef struct {
+    double cosine, sine;
+    double step_cosine, step_sine;
+} phasor;
+
+static phasor phasor_at(double angle, double step)
 {
-    float angle = PI * distance * cutoff;
-    float sinc = fabsf(angle) < 1e-4F ? 1 : sinf(angle) / angle;
-    float cosine = cosf(PI * distance / half_width);
-    float blackman = 0.34F + 0.5F * cosine + 0.16F * cosine * cosine;
-    return sinc * blackman;
+    return (phasor){cos(angle), sin(angle), cos(step), sin(step)};
 }
 
-/* Also fills the row that is its mirror image. */
-static void design_row(const filter_bank *bank, size_t phase, float cutoff)
+static void turn(phasor *self)
 {
-    float half_width = (float)bank->taps / 2;
-    float centre = half_width - 1 + (float)phase / (float)bank->phases;
+    double cosine = self->cosine * self->step_cosine - self->sine * self->step_sine;
+    self->sine = self->sine * self->step_cosine + self->cosine * self->step_sine;
+    self->cosine = cosine;
+}
+
+/* A sinc in a Blackman window. Also fills the row that is its mirror image. */
+static void design_row(const filter_bank *bank, size_t phase, double cutoff)
+{
+    double half_width = (double)bank->taps / 2;
+    double centre = half_width - 1 + (double)phase / (double)bank->phases;
+    phasor wave = phasor_at(-centre * PI * cutoff, PI * cutoff);
+    phasor window = phasor_at(-centre * PI / half_width, PI / half_width);
     float *row = bank->rows + phase * bank->taps;
     float sum = 0;
-    for (size_t i = 0; i < bank->taps; i++) {
-        row[i] = windowed_sinc((float)i - centre, half_width, cutoff);
+    for (size_t i = 0; i < bank->taps; i++, turn(&wave), turn(&window)) {
+        double angle = ((double)i - centre) * PI * cutoff;
+        double sinc = fabs(angle) < 1e-4 ? 1 : wave.sine / angle;
+        row[i] = (float)(sinc * (0.34 + (0.5 + 0.16 * window.cosine) * window.cosine));
         sum += row[i];
     }
     for (size_t i = 0; i < bank->taps; i++)
@@ -71,6 +85,11 @@ static bool multiplies_rate(const resampler *self)
     return self->one_input != ONE_INPUT;
 }
 
+void tn_resampler_clear(resampler *self)
+{
+    memset(self->recent, 0, self->channels * self->bank.taps * sizeof(float));
+}
+
 void tn_resampler_restart(resampler *self, uint32_t input_hz)
 {
     bool is_whole = !self->follows_drift && self->output_hz % input_hz == 0;
@@ -79,7 +98,7 @@ void tn_resampler_restart(resampler *self, uint32_t input_hz)
     self->bank.taps = self->bank.phases > 1 ? taps_for(self, input_hz) : 0;
     self->position = self->one_input = is_whole ? self->bank.phases : ONE_INPUT;
     tn_resampler_set_speed(self, 1);
-    memset(self->recent, 0, self->channels * self->bank.taps * sizeof(float));
+    tn_resampler_clear(self);
     /* Going up, a cutoff at the input's Nyquist frequency passes its own samples unchanged. Going
      * down, a little margin keeps aliases out. */
     float ratio = (float)self->output_hz / (float)input_hz;

@@ -31,6 +31,9 @@ void tn_resampler_init(resampler *self, bump_arena *arena, const signal_format *
 /* Starts afresh. Designs the filter, in a few tens of microseconds. */
 void tn_resampler_restart(resampler *self, uint32_t input_hz);
 
+/* Forgets the input so far. */
+void tn_resampler_clear(resampler *self);
+
 /* Above 1, input is used up faster. Needs `follows_drift`. */
 void tn_resampler_set_speed(resampler *self, double speed);
 

@@ -12,6 +12,8 @@ static verdict check_fields(const tenuto_mixer_config *config)
         {config->audio_level_id > 255, "audio_level_id must be at most 255"},
         {config->silence_dbov < -127 || config->silence_dbov > 0, "silence_dbov must be -127 to 0"},
         {config->own_mix_frames > 48000, "own_mix_frames must be at most 48000"},
+        {config->talker_audio_frames > 48000, "talker_audio_frames must be at most 48000"},
+        {config->reserved != 0, "reserved must be 0"},
         {has_space && !tn_layout_of(config->space), "space is unknown"},
         {config->room_decay_ms && outside(config->room_decay_ms, 100, 20000),
          "room_decay_ms must be 100 to 20000, or 0"},

@@ -22,21 +22,21 @@ tenuto_status tenuto_mixer_set_gain(tenuto_mixer *mixer, uint32_t ssrc, float ga
 {
     if (!within(gain_db, -120, 40))
         return TENUTO_ERROR_ARGUMENT;
-    talker_place *place = tn_roster_hold(&mixer->roster, ssrc);
-    if (!place)
+    talker *who = tn_talkers_hold(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    relaxed_set(&place->controls.gain_db, gain_db);
-    tn_roster_release(place);
+    relaxed_set(&who->controls.gain_db, gain_db);
+    tn_talkers_release(who);
     return TENUTO_OK;
 }
 
 tenuto_status tenuto_mixer_set_mute(tenuto_mixer *mixer, uint32_t ssrc, bool is_muted)
 {
-    talker_place *place = tn_roster_hold(&mixer->roster, ssrc);
-    if (!place)
+    talker *who = tn_talkers_hold(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    relaxed_set(&place->controls.is_muted, is_muted);
-    tn_roster_release(place);
+    relaxed_set(&who->controls.is_muted, is_muted);
+    tn_talkers_release(who);
     return TENUTO_OK;
 }
 
@@ -45,14 +45,14 @@ tenuto_status tenuto_mixer_set_position(tenuto_mixer *mixer, uint32_t ssrc, floa
 {
     if (!isfinite(azimuth_deg) || !within(elevation_deg, -90, 90) || !within(distance_m, 0, 10000))
         return TENUTO_ERROR_ARGUMENT;
-    talker_place *place = tn_roster_hold(&mixer->roster, ssrc);
-    if (!place)
+    talker *who = tn_talkers_hold(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
     /* A pull may see only part of this, and then glides on to the whole. */
-    relaxed_set(&place->controls.azimuth_deg, azimuth_deg);
-    relaxed_set(&place->controls.elevation_deg, elevation_deg);
-    relaxed_set(&place->controls.distance_m, distance_m);
-    tn_roster_release(place);
+    relaxed_set(&who->controls.azimuth_deg, azimuth_deg);
+    relaxed_set(&who->controls.elevation_deg, elevation_deg);
+    relaxed_set(&who->controls.distance_m, distance_m);
+    tn_talkers_release(who);
     return TENUTO_OK;
 }
 
@@ -70,31 +70,37 @@ tenuto_status tenuto_mixer_set_listener(tenuto_mixer *mixer, float yaw_deg, floa
 tenuto_status tenuto_mixer_set_delay(tenuto_mixer *mixer, uint32_t ssrc, uint32_t min_delay_ms,
                                      uint32_t max_delay_ms)
 {
-    talker_place *place = tn_roster_hold(&mixer->roster, ssrc);
-    if (!place)
+    talker *who = tn_talkers_hold(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    tenuto_status status = tenuto_receiver_set_delay(place->receiver, min_delay_ms, max_delay_ms);
-    tn_roster_release(place);
+    tenuto_status status = controls_set_delay(&who->controls.playout, min_delay_ms, max_delay_ms,
+                                              mixer->table.plan.config.capacity_ms);
+    tn_talkers_release(who);
     return status;
 }
 
 tenuto_status tenuto_mixer_flush(tenuto_mixer *mixer, uint32_t ssrc)
 {
-    talker_place *place = tn_roster_hold(&mixer->roster, ssrc);
-    if (!place)
+    talker *who = tn_talkers_hold(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    tenuto_receiver_flush(place->receiver);
-    tn_roster_release(place);
+    atomic_fetch_add(&who->controls.playout.flush_count, 1);
+    tn_talkers_release(who);
     return TENUTO_OK;
+}
+
+static bool is_joined(const talker *who)
+{
+    return talker_is_open(who) && is_here(presence_of(&who->presence));
 }
 
 size_t tenuto_mixer_talkers(const tenuto_mixer *mixer, uint32_t *ssrcs, size_t capacity)
 {
     size_t count = 0;
-    size_t used = roster_used(&mixer->roster);
-    for (size_t i = 0; i < used && count < capacity; i++)
-        if (place_is_visited(&mixer->roster.places[i]))
-            ssrcs[count++] = roster_ssrc(&mixer->roster, i);
+    const talker_table *table = &mixer->table;
+    for (const talker *who = table->talkers; who < talkers_end(table) && count < capacity; who++)
+        if (is_joined(who))
+            ssrcs[count++] = talker_ssrc(table, who);
     return count;
 }
 
@@ -105,58 +111,47 @@ static uint64_t count_of(const shared_int *counter)
 
 tenuto_status tenuto_mixer_stats(const tenuto_mixer *mixer, tenuto_mix_stats *stats)
 {
-    const switchboard_counters *counters = &mixer->network.counters;
-    const desk_meter *meter = &mixer->audio.meter;
+    const drop_counters *drops = &mixer->network.drops;
+    const mixdown_meter *meter = &mixer->audio.meter;
     tenuto_mix_stats all = {.size = sizeof all,
                             .talkers_decoded = relaxed_get(&meter->decoded),
                             .talkers_mixed = relaxed_get(&meter->mixed),
                             .joins = count_of(&meter->joins),
-                            .talkers_refused = count_of(&counters->talkers_refused),
-                            .packets_refused = count_of(&counters->refused),
-                            .packets_stray = count_of(&counters->stray),
-                            .packets_malformed = count_of(&counters->malformed),
-                            .packets_unknown_type = count_of(&counters->unknown_type),
-                            .packets_not_rtp = count_of(&counters->not_rtp),
-                            .packets_unauthenticated = count_of(&counters->unauthenticated),
+                            .talkers_refused = count_of(&mixer->network.talkers_refused),
+                            .packets_refused = count_of(&mixer->network.refused),
+                            .packets_stray = count_of(&drops->stray) + count_of(&drops->overflowed),
+                            .packets_malformed = count_of(&drops->malformed),
+                            .packets_unknown_type = count_of(&drops->unknown_type),
+                            .packets_not_rtp = count_of(&drops->not_rtp),
+                            .packets_unauthenticated =
+                                count_of(&drops->unauthenticated) + count_of(&drops->replayed),
                             .limited_samples = count_of(&meter->limited_frames),
                             .events_dropped = count_of(&mixer->audio.events.dropped) +
                                               count_of(&mixer->network.events.dropped)};
-    size_t used = roster_used(&mixer->roster);
-    for (size_t i = 0; i < used; i++)
-        all.talkers += place_is_visited(&mixer->roster.places[i]);
+    for (const talker *who = mixer->table.talkers; who < talkers_end(&mixer->table); who++)
+        all.talkers += is_joined(who);
     return copy_sized(stats, &all) ? TENUTO_OK : TENUTO_ERROR_ARGUMENT;
 }
 
 tenuto_status tenuto_mixer_talker_stats(const tenuto_mixer *mixer, uint32_t ssrc,
                                         tenuto_stats *stats)
 {
-    talker_place *place = tn_roster_hold(&mixer->roster, ssrc);
-    if (!place)
+    talker *who = tn_talkers_hold(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    tenuto_status status = tenuto_receiver_stats(place->receiver, stats);
-    tn_roster_release(place);
+    tenuto_status status = tn_stream_stats(stream_of(who), stats);
+    tn_talkers_release(who);
     return status;
 }
 
-static tenuto_presence presence_of(const talker_place *place)
+static tenuto_talker_state state_of(const talker *who, double rate_hz)
 {
-    if (place_is_visited(place))
-        return TENUTO_PRESENCE_JOINED;
-    if (relaxed_get(&place->news.is_removed))
-        return TENUTO_PRESENCE_REMOVED;
-    tenuto_presence absence = (tenuto_presence)relaxed_get(&place->meter.absence);
-    bool was_added_again = absence == TENUTO_PRESENCE_REMOVED;
-    return was_added_again ? TENUTO_PRESENCE_EXPECTED : absence;
-}
-
-static tenuto_talker_state state_of(const talker_place *place, double rate_hz)
-{
-    const talker_meter *meter = &place->meter;
-    const talker_controls *controls = &place->controls;
+    const talker_meter *meter = &who->meter;
+    const talker_controls *controls = &who->controls;
     tenuto_talker_state state = {
         .size = sizeof state,
-        .presence = presence_of(place),
-        .is_added = relaxed_get(&place->news.is_added),
+        .presence = public_presence(presence_of(&who->presence)),
+        .is_added = relaxed_get(&who->is_added),
         .is_speaking = relaxed_get(&meter->is_speaking),
         .is_mixed = relaxed_get(&meter->is_mixed),
         .is_muted = relaxed_get(&controls->is_muted),
@@ -168,18 +163,22 @@ static tenuto_talker_state state_of(const talker_place *place, double rate_hz)
         .distance_m = relaxed_get(&controls->distance_m),
         .speaking_s = (double)shared_get(&meter->speaking_frames) / rate_hz,
         .undecoded_s = (double)shared_get(&meter->undecoded_frames) / rate_hz};
-    state.has_played = tenuto_receiver_playing(place->receiver, NULL, &state.playing_timestamp);
+    const rtp_stream *stream = stream_of(who);
+    if (stream) {
+        state.has_played = tn_stream_playing(stream, NULL, &state.playing_timestamp);
+        state.sender_time_us = shared_get(&stream->audio.meter.sender_time_us);
+    }
     return state;
 }
 
 tenuto_status tenuto_mixer_talker_state(const tenuto_mixer *mixer, uint32_t ssrc,
                                         tenuto_talker_state *state)
 {
-    talker_place *place = tn_roster_hold(&mixer->roster, ssrc);
-    if (!place)
+    talker *who = tn_talkers_hold(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    tenuto_talker_state all = state_of(place, mixer->audio.context.rate_hz);
-    tn_roster_release(place);
+    tenuto_talker_state all = state_of(who, mixer->audio.context.rate_hz);
+    tn_talkers_release(who);
     return copy_sized(state, &all) ? TENUTO_OK : TENUTO_ERROR_ARGUMENT;
 }
 

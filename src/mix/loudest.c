@@ -1,27 +1,59 @@
-#include "mix/strip.h"
+#include "mix/loudest.h"
+
+#include <math.h>
 
 /* In power. Without a margin, two talkers about as loud would swap at every syllable. */
 #define CHALLENGE_MARGIN 2.0F
 
-static float heard_loudness(const talker_strip *strip)
+/* A quiet spell shorter than this may be a stop consonant. */
+#define PAUSE_S 0.06F
+/* Levels are known by the packet, so a word may seem to begin this long before another ends. */
+#define SEEMING_OVERLAP_S 0.025F
+
+static float heard_power(const mix_input *input)
 {
-    return strip->loudness * strip->gain * strip->gain;
+    return input->power * input->gain * input->gain;
+}
+
+static float heard_loudness(const mix_input *input)
+{
+    return input->loudness * input->gain * input->gain;
+}
+
+static bool speaks_into_silence(const mix_input *challenger, const mix_input *holder)
+{
+    return !holder->is_loud &&
+           holder->spell_s >= fminf(challenger->spell_s - SEEMING_OVERLAP_S, PAUSE_S) &&
+           heard_power(challenger) > heard_power(holder) * CHALLENGE_MARGIN;
+}
+
+/* Loudness outlasts speech, which is no reason to keep out whoever speaks next. */
+static void forget_the_silent(mix_input *const *inputs, size_t count)
+{
+    const mix_input *loudest = NULL;
+    for (size_t i = 0; i < count; i++)
+        if (!inputs[i]->is_chosen && inputs[i]->wants_mixing && inputs[i]->is_loud &&
+            (!loudest || heard_power(inputs[i]) > heard_power(loudest)))
+            loudest = inputs[i];
+    for (size_t i = 0; loudest && i < count; i++)
+        if (inputs[i]->is_chosen && speaks_into_silence(loudest, inputs[i]))
+            inputs[i]->loudness = inputs[i]->power;
 }
 
 /* Makes the one change that is most due, and returns whether there was any. */
-static bool improve_choice(talker_strip *const *strips, size_t count, size_t most)
+static bool improve_choice(mix_input *const *inputs, size_t count, size_t most)
 {
-    talker_strip *challenger = NULL;
-    talker_strip *weakest = NULL;
+    mix_input *challenger = NULL;
+    mix_input *weakest = NULL;
     size_t chosen = 0;
     for (size_t i = 0; i < count; i++) {
-        talker_strip *strip = strips[i];
-        chosen += strip->is_chosen;
-        if (strip->is_chosen && (!weakest || heard_loudness(strip) < heard_loudness(weakest)))
-            weakest = strip;
-        if (!strip->is_chosen && strip->wants_mixing &&
-            (!challenger || heard_loudness(strip) > heard_loudness(challenger)))
-            challenger = strip;
+        mix_input *input = inputs[i];
+        chosen += input->is_chosen;
+        if (input->is_chosen && (!weakest || heard_loudness(input) < heard_loudness(weakest)))
+            weakest = input;
+        if (!input->is_chosen && input->wants_mixing &&
+            (!challenger || heard_loudness(input) > heard_loudness(challenger)))
+            challenger = input;
     }
     if (!challenger)
         return false;
@@ -34,12 +66,12 @@ static bool improve_choice(talker_strip *const *strips, size_t count, size_t mos
     return true;
 }
 
-void tn_choose_loudest(talker_strip *const *strips, size_t count, size_t most)
+void tn_choose_loudest(mix_input *const *inputs, size_t count, size_t most)
 {
-    bool all_fit = most == 0 || count <= most;
     for (size_t i = 0; i < count; i++)
-        strips[i]->is_chosen = strips[i]->wants_mixing && (all_fit || strips[i]->is_chosen);
-    for (size_t changes = 0; !all_fit && changes < most; changes++)
-        if (!improve_choice(strips, count, most))
+        inputs[i]->is_chosen &= inputs[i]->wants_mixing;
+    forget_the_silent(inputs, count);
+    for (size_t changes = 0; changes < most; changes++)
+        if (!improve_choice(inputs, count, most))
             return;
 }

@@ -6,29 +6,36 @@
 
 #include <stdlib.h>
 
-enum { REFUSAL_EVENTS = 64 };
+/* A stream's events wait only for the end of the pull. */
+enum { TRACE_PER_PULL = 1024 };
 
-/* Runs twice: on a measuring arena, and then for real. */
-static void lay_out(tenuto_mixer *self, bump_arena *arena, const tenuto_mixer_config *config)
+static custom_codec *take_codecs(bump_arena *arena, const tenuto_mixer_config *config)
 {
-    switchboard *network = &self->network;
-    tn_roster_init(&self->roster, arena, config->max_talkers);
-    tn_desk_init(&self->audio, arena, config, &self->roster);
-    events_init(&network->events, arena, REFUSAL_EVENTS, 0);
-    tn_applicants_init(&network->applicants, arena, config->max_talkers, &network->counters.stray);
-    network->added_only = config->added_only;
-    network->crowded_until_us = INT64_MIN;
-    tn_seating_init(&network->seating, arena, config, &self->roster);
+    return tn_arena_take(arena, config->receiver->decoder_count * sizeof(custom_codec));
+}
+
+/* Runs twice, as the receiver's does: on a measuring arena, and then for real. */
+static void lay_out(tenuto_mixer *self, bump_arena *arena, const tenuto_mixer_config *config,
+                    custom_codec *codecs)
+{
+    stream_plan *plan = &self->table.plan;
+    tn_plan_init(plan, config->receiver, codecs);
+    plan->config.trace_capacity = plan->config.trace_capacity ? TRACE_PER_PULL : 0;
+    tn_talkers_init(&self->table, arena, config->max_talkers);
+    tn_mixdown_init(&self->audio, arena, config, &self->table);
+    tn_demux_init(&self->network, arena, config, &self->table);
 }
 
 /* 0 if it would not fit in the address space. */
 static size_t measure(const tenuto_mixer_config *config)
 {
     tenuto_mixer stand_in = {0};
+    custom_codec codecs[TENUTO_MAX_DECODERS];
     bump_arena arena = ARENA_MEASURING;
     tn_arena_take_aligned(&arena, sizeof stand_in, alignof(tenuto_mixer));
-    lay_out(&stand_in, &arena, config);
-    bool fits = stand_in.network.seating.receiver_bytes < SIZE_MAX / 2 / config->max_talkers;
+    take_codecs(&arena, config);
+    lay_out(&stand_in, &arena, config, codecs);
+    bool fits = stand_in.table.stream_bytes < SIZE_MAX / 3 / streams_for(config->max_talkers);
     return fits ? tn_arena_bytes_needed(&arena) : 0;
 }
 
@@ -44,14 +51,6 @@ size_t tenuto_mixer_size(const tenuto_mixer_config *config)
     return tn_mixer_config_resolve(config, &resolved).problem ? 0 : measure(&resolved.mixer);
 }
 
-static tenuto_status start_network_side(switchboard *network)
-{
-    const tenuto_keys *keys = &network->seating.shared.keys;
-    tn_crypto_expect_rollover(&network->crypto, network->seating.model.srtp_rollover);
-    tenuto_status status = switchboard_set_keys(network, keys->suite && !keys->key ? NULL : keys);
-    return status == TENUTO_OK ? tn_seating_try(&network->seating, NULL, 0) : status;
-}
-
 static tenuto_status build(const tenuto_mixer_config *config, tenuto_mixer **mixer)
 {
     size_t bytes = measure(config);
@@ -63,11 +62,13 @@ static tenuto_status build(const tenuto_mixer_config *config, tenuto_mixer **mix
     bump_arena arena;
     tn_arena_init(&arena, memory, bytes);
     tenuto_mixer *self = tn_arena_take_aligned(&arena, sizeof *self, alignof(tenuto_mixer));
-    lay_out(self, &arena, config);
+    lay_out(self, &arena, config, take_codecs(&arena, config));
     self->arena = arena;
     self->allocation = config->memory ? NULL : memory;
     *mixer = self;
-    return start_network_side(&self->network);
+    return tn_talkers_try_stream(&self->table)
+               ? tn_admission_start_keys(&self->network.shared, config->receiver)
+               : TENUTO_ERROR_LIBRARY;
 }
 
 tenuto_status tenuto_mixer_create(const tenuto_mixer_config *config, tenuto_mixer **mixer)
@@ -90,37 +91,55 @@ void tenuto_mixer_destroy(tenuto_mixer *mixer)
 {
     if (!mixer)
         return;
-    tn_seating_close(&mixer->network.seating);
-    tn_crypto_close(&mixer->network.crypto);
+    tn_talkers_close_all(&mixer->table);
+    tn_key_ring_close(&mixer->network.shared.keys);
     tn_arena_retire(&mixer->arena);
     free(mixer->allocation);
 }
 
+/* Writes one of `floats` and `integers`. */
+static void pull(mixdown *audio, float *floats, int16_t *integers, size_t frames, int64_t now_us)
+{
+    if (frames == 0)
+        return;
+    tn_mixdown_begin(audio, frames, now_us);
+    for (size_t done = 0; done < frames; done += audio->block_capacity) {
+        size_t block = min_size(frames - done, audio->block_capacity);
+        size_t start = done * audio->channels;
+        tn_mixdown_block(audio, floats ? floats + start : audio->scratch, block);
+        if (!floats)
+            audio->context.kernels->to_s16(integers + start, audio->scratch,
+                                           block * audio->channels);
+    }
+}
+
 void tenuto_mixer_pull(tenuto_mixer *mixer, float *samples, size_t frame_count, int64_t now_us)
 {
-    mixing_desk *desk = &mixer->audio;
-    for (size_t done = 0; done < frame_count; done += desk->block_capacity)
-        tn_desk_mix(desk, samples + done * desk->channels,
-                    min_size(frame_count - done, desk->block_capacity), now_us);
+    pull(&mixer->audio, samples, NULL, frame_count, now_us);
 }
 
 void tenuto_mixer_pull_s16(tenuto_mixer *mixer, int16_t *samples, size_t frame_count,
                            int64_t now_us)
 {
-    mixing_desk *desk = &mixer->audio;
-    for (size_t done = 0; done < frame_count; done += desk->block_capacity) {
-        size_t frames = min_size(frame_count - done, desk->block_capacity);
-        tn_desk_mix(desk, desk->scratch, frames, now_us);
-        desk->context.kernels->to_s16(samples + done * desk->channels, desk->scratch,
-                                      frames * desk->channels);
-    }
+    pull(&mixer->audio, NULL, samples, frame_count, now_us);
 }
 
 tenuto_status tenuto_mixer_own_mix(tenuto_mixer *mixer, uint32_t ssrc, float *samples,
                                    size_t frame_count)
 {
-    if (!samples || frame_count == 0 || frame_count != mixer->audio.dry.frames)
+    if (!samples || frame_count == 0 || frame_count != mixer->audio.dry.kept.frames)
         return TENUTO_ERROR_ARGUMENT;
-    tn_desk_own_mix(&mixer->audio, ssrc, samples);
+    tn_mixdown_own_mix(&mixer->audio, ssrc, samples);
+    return TENUTO_OK;
+}
+
+tenuto_status tenuto_mixer_talker_audio(tenuto_mixer *mixer, uint32_t ssrc, float *samples,
+                                        size_t frame_count)
+{
+    if (!samples || frame_count == 0 || frame_count != mixer->audio.talker_audio.frames)
+        return TENUTO_ERROR_ARGUMENT;
+    if (!tn_talkers_find(&mixer->table, ssrc))
+        return TENUTO_ERROR_NO_TALKER;
+    tn_mixdown_talker_audio(&mixer->audio, ssrc, samples);
     return TENUTO_OK;
 }

@@ -2,15 +2,15 @@
 #ifndef MIX_MIXER_H
 #define MIX_MIXER_H
 
-#include "mix/desk.h"
-#include "mix/switchboard.h"
+#include "mix/demux.h"
+#include "mix/mixdown.h"
 
 struct tenuto_mixer {
-    talker_roster roster;
+    talker_table table;
     bump_arena arena;
     void *allocation; /* NULL if the memory is the caller's. */
-    switchboard network;
-    mixing_desk audio;
+    demux network;
+    mixdown audio;
 };
 
 #endif

@@ -1,11 +1,10 @@
 /* The calls of a mixer's network side. */
 #include "mix/mixer.h"
 
-#include "receiver/mixing.h"
-#include "rtp/keys.h"
+#include "srtp/keys.h"
 #include "util/sized.h"
 
-/* Asking every receiver after every push would cost the square of their number. */
+/* Asking every stream after every push would cost the square of their number. */
 enum { SWEEP_INTERVAL_US = 5000 };
 
 tenuto_status tenuto_mixer_push(tenuto_mixer *mixer, const void *datagram, size_t size,
@@ -13,19 +12,19 @@ tenuto_status tenuto_mixer_push(tenuto_mixer *mixer, const void *datagram, size_
 {
     if (!datagram && size > 0)
         return TENUTO_ERROR_ARGUMENT;
-    return tn_switchboard_push(&mixer->network, NULL, (byte_span){datagram, size}, now_us);
+    return tn_demux_push(&mixer->network, NULL, (byte_span){datagram, size}, now_us);
 }
 
 tenuto_status tenuto_mixer_push_to(tenuto_mixer *mixer, uint32_t ssrc, const void *datagram,
                                    size_t size, int64_t now_us)
 {
-    talker_line *line = seating_find(&mixer->network.seating, ssrc);
+    talker *who = tn_talkers_find(&mixer->table, ssrc);
     mixer->network.last = NULL;
     if (!datagram && size > 0)
         return TENUTO_ERROR_ARGUMENT;
-    if (!line)
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    return tn_switchboard_push(&mixer->network, line, (byte_span){datagram, size}, now_us);
+    return tn_demux_push(&mixer->network, who, (byte_span){datagram, size}, now_us);
 }
 
 tenuto_status tenuto_mixer_push_frame(tenuto_mixer *mixer, uint32_t ssrc, uint32_t payload_type,
@@ -34,136 +33,171 @@ tenuto_status tenuto_mixer_push_frame(tenuto_mixer *mixer, uint32_t ssrc, uint32
 {
     if (payload_type > 127 || (!frame && size > 0))
         return TENUTO_ERROR_ARGUMENT;
-    clear_header header = {ssrc, timestamp, sequence, (uint8_t)payload_type};
-    return tn_switchboard_push_frame(&mixer->network, header, (byte_span){frame, size}, now_us);
+    rtp_packet bare = {ssrc, timestamp, sequence, (uint8_t)payload_type, false, {frame, size}};
+    return tn_demux_push_frame(&mixer->network, bare, now_us);
 }
 
 bool tenuto_mixer_last_talker(const tenuto_mixer *mixer, uint32_t *ssrc)
 {
-    const switchboard *network = &mixer->network;
-    if (network->last && ssrc)
-        *ssrc = seating_name_of(&network->seating, network->last);
-    return network->last != NULL;
+    if (mixer->network.last && ssrc)
+        *ssrc = talker_ssrc(&mixer->table, mixer->network.last);
+    return mixer->network.last != NULL;
 }
 
-static tenuto_status describe(seating *seats, talker_line *line, const tenuto_talker_config *talker)
+static tenuto_status set_keys(demux *network, key_ring *ring, const tenuto_keys *keys,
+                              bool used_shared)
 {
-    tenuto_status status = TENUTO_OK;
-    if (talker->payload_count > 0)
-        status = tn_line_set_payloads(line, talker->payloads, talker->payload_count);
-    if (status == TENUTO_OK && talker->srtp_rollover > 0)
-        status = tenuto_receiver_set_rollover(line->place->receiver, talker->ssrc,
-                                              talker->srtp_rollover);
-    if (status != TENUTO_OK)
-        return status;
-    line->has_own_payloads |= talker->payload_count > 0;
-    line->has_rtx_ssrc = line->is_rtx_declared = talker->rtx_ssrc != 0;
-    line->rtx_ssrc = talker->rtx_ssrc;
-    seating_set_level_id(seats, line, talker->audio_level_id);
-    relaxed_set(&line->place->news.is_established, true);
-    relaxed_set(&line->place->news.is_added, true);
-    relaxed_set(&line->place->news.is_removed, false);
-    return TENUTO_OK;
+    ring_owner owner = {.is_receiver = true, .used_shared = used_shared, .now_us = network->now_us};
+    return tn_key_ring_set(ring, keys, owner);
 }
 
-/* Finds or makes the talker's line, with its keys if it has any. */
-static tenuto_status line_with_keys(switchboard *network, uint32_t ssrc, const tenuto_keys *keys,
-                                    talker_line **line)
+/* With the `keys`, if there are any. They are made ready first, so that a failure evicts nobody. */
+static tenuto_status invite(demux *network, uint32_t ssrc, const tenuto_keys *keys, talker **who)
 {
-    *line = seating_find(&network->seating, ssrc);
-    if (*line) {
-        tenuto_status status = keys ? tn_line_set_keys(*line, keys) : TENUTO_OK;
-        (*line)->has_own_keys |= keys && status == TENUTO_OK;
-        return status;
-    }
-    size_t vacancy = tn_seating_vacancy(&network->seating, NULL);
-    if (vacancy == NO_PLACE)
-        return TENUTO_FULL;
-    network->last = NULL;
-    *line = &network->seating.lines[vacancy];
-    return tn_seating_give(&network->seating, vacancy, ssrc, keys);
+    key_ring ring = {.shared = &network->shared.keys};
+    tenuto_status status = keys ? set_keys(network, &ring, keys, false) : TENUTO_OK;
+    network->last = network->unasked = NULL;
+    if (status == TENUTO_OK)
+        status =
+            tn_talkers_open(network->table, ssrc, &network->shared, true, network->now_us, who);
+    if (status == TENUTO_OK)
+        (*who)->link.terms.keys = ring;
+    else
+        tn_key_ring_close(&ring);
+    return status;
 }
 
-tenuto_status tenuto_mixer_add_talker(tenuto_mixer *mixer, const tenuto_talker_config *talker)
+static void describe(tenuto_mixer *mixer, talker *who, const tenuto_talker_config *config)
 {
-    switchboard *network = &mixer->network;
+    talker_link *link = &who->link;
+    admission *terms = &link->terms;
+    if (config->payload_count > 0)
+        tn_payload_table_update(&terms->payloads, &mixer->table.plan.custom, config->payloads,
+                                config->payload_count);
+    if (config->srtp_rollover > 0)
+        terms->peer.rollover = config->srtp_rollover;
+    terms->level_id =
+        config->audio_level_id ? config->audio_level_id : mixer->network.shared.level_id;
+    link->has_own_payloads |= config->payload_count > 0;
+    link->has_rtx_ssrc = link->is_rtx_declared = config->rtx_ssrc != 0;
+    link->rtx_ssrc = config->rtx_ssrc;
+    link->has_said_bye = false;
+    relaxed_set(&who->is_established, true);
+    relaxed_set(&who->is_added, true);
+    presence_tell(&who->presence, ON_ADD);
+}
+
+tenuto_status tenuto_mixer_add_talker(tenuto_mixer *mixer,
+                                      const tenuto_talker_config *talker_config)
+{
+    demux *network = &mixer->network;
     tenuto_talker_config config = TENUTO_TALKER_CONFIG_INIT;
-    if (!copy_sized(&config, talker) || config.audio_level_id > 255)
+    if (!copy_sized(&config, talker_config) || config.audio_level_id > 255)
         return TENUTO_ERROR_ARGUMENT;
     tenuto_keys keys;
     tenuto_status status = config.keys ? tn_keys_resolve(config.keys, &keys).status : TENUTO_OK;
     if (status == TENUTO_OK && config.payload_count > 0)
-        status = tn_seating_try(&network->seating, config.payloads, config.payload_count);
-    talker_line *line = NULL;
-    if (status == TENUTO_OK)
-        status = line_with_keys(network, config.ssrc, config.keys ? &keys : NULL, &line);
+        status = tn_plan_check_payloads(&mixer->table.plan, config.payloads, config.payload_count);
+    if (status != TENUTO_OK)
+        return status;
+    talker *who = tn_talkers_find(&mixer->table, config.ssrc);
+    if (!who)
+        status = invite(network, config.ssrc, config.keys ? &keys : NULL, &who);
+    else if (config.keys)
+        status = set_keys(network, &who->link.terms.keys, &keys, true);
     if (status != TENUTO_OK)
         return status;
     network->has_private_keys |= config.keys && keys.suite;
-    return describe(&network->seating, line, &config);
+    describe(mixer, who, &config);
+    return TENUTO_OK;
 }
 
 tenuto_status tenuto_mixer_end_talker(tenuto_mixer *mixer, uint32_t ssrc)
 {
-    talker_line *line = seating_find(&mixer->network.seating, ssrc);
-    if (!line)
+    talker *who = tn_talkers_find(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    relaxed_set(&line->place->news.said_bye, true);
-    tn_receiver_expect_silence(line->place->receiver);
+    tn_demux_end(&mixer->network, who);
     return TENUTO_OK;
 }
 
 tenuto_status tenuto_mixer_remove_talker(tenuto_mixer *mixer, uint32_t ssrc)
 {
-    talker_line *line = seating_find(&mixer->network.seating, ssrc);
-    if (!line)
+    talker *who = tn_talkers_find(&mixer->table, ssrc);
+    if (!who)
         return TENUTO_ERROR_NO_TALKER;
-    relaxed_set(&line->place->news.is_added, false);
-    relaxed_set(&line->place->news.is_removed, true);
+    relaxed_set(&who->is_added, false);
+    atomic_fetch_add(&who->controls.playout.flush_count, 1);
+    presence_tell(&who->presence, ON_REMOVE);
     return TENUTO_OK;
 }
 
 tenuto_status tenuto_mixer_set_payloads(tenuto_mixer *mixer, const tenuto_payload *payloads,
                                         size_t count)
 {
-    return tn_seating_share_payloads(&mixer->network.seating, payloads, count);
+    const talker_table *table = &mixer->table;
+    tenuto_status status = tn_plan_check_payloads(&table->plan, payloads, count);
+    if (status != TENUTO_OK)
+        return status;
+    tn_payload_table_update(&mixer->network.shared.payloads, &table->plan.custom, payloads, count);
+    for (talker *who = table->talkers; who < talkers_end(table); who++)
+        if (!who->link.has_own_payloads)
+            tn_payload_table_update(&who->link.terms.payloads, &table->plan.custom, payloads,
+                                    count);
+    return TENUTO_OK;
 }
 
 tenuto_status tenuto_mixer_set_keys(tenuto_mixer *mixer, const tenuto_keys *keys)
 {
+    demux *network = &mixer->network;
     tenuto_keys resolved;
     tenuto_status status = tn_keys_resolve(keys, &resolved).status;
-    if (status == TENUTO_OK)
-        status = switchboard_set_keys(&mixer->network, &resolved);
-    return status == TENUTO_OK ? tn_seating_share_keys(&mixer->network.seating, &resolved) : status;
+    return status == TENUTO_OK ? set_keys(network, &network->shared.keys, &resolved, false)
+                               : status;
 }
 
-static talker_line *next_to_ask(switchboard *network, int64_t now_us)
+void tenuto_mixer_revoke_old_keys(tenuto_mixer *mixer)
 {
-    talker_line *line = network->unasked;
+    tn_key_ring_revoke_old(&mixer->network.shared.keys);
+    for (talker *who = mixer->table.talkers; who < talkers_end(&mixer->table); who++)
+        tn_key_ring_revoke_old(&who->link.terms.keys);
+}
+
+static talker *next_to_ask(demux *network, int64_t now_us)
+{
+    talker *who = network->unasked;
     network->unasked = NULL;
-    if (line)
-        return line;
+    if (who)
+        return who;
+    const talker_table *table = network->table;
     uint64_t since_us = (uint64_t)now_us - (uint64_t)network->last_sweep_us;
     if (network->unswept == 0 && since_us >= SWEEP_INTERVAL_US) {
-        network->unswept = roster_used(network->seating.roster);
+        network->unswept = (size_t)(talkers_end(table) - table->talkers);
         network->last_sweep_us = now_us;
+        tn_probation_expire(&network->newcomers, FRESH_FOR_US, now_us);
     }
-    return network->unswept > 0 ? &network->seating.lines[--network->unswept] : NULL;
+    return network->unswept > 0 ? &table->talkers[--network->unswept] : NULL;
 }
 
 size_t tenuto_mixer_feedback(tenuto_mixer *mixer, uint32_t *ssrc, void *rtcp, size_t capacity,
                              int64_t now_us)
 {
-    tn_applicants_expire(&mixer->network.applicants, now_us);
-    for (talker_line *line = NULL; (line = next_to_ask(&mixer->network, now_us));) {
-        if (!line->place || !place_is_visited(line->place))
+    mixer->network.now_us = now_us;
+    for (talker *who = NULL; (who = next_to_ask(&mixer->network, now_us));) {
+        int64_t *idle_until_us = &mixer->network.idle_until_us[who - mixer->table.talkers];
+        rtp_stream *stream = now_us < *idle_until_us ? NULL : stream_of(who);
+        if (!stream || !talker_is_open(who))
             continue;
-        size_t size = tenuto_receiver_feedback(line->place->receiver, rtcp, capacity, now_us);
+        stream_expire(stream, now_us);
+        size_t size = 0;
+        if (is_here(presence_of(&who->presence)))
+            size =
+                tn_stream_write_rtcp(stream, &who->link.terms.keys, rtcp, capacity, false, now_us);
+        *idle_until_us = stream_idle_until_us(stream);
         if (size == 0)
             continue;
         if (ssrc)
-            *ssrc = seating_name_of(&mixer->network.seating, line);
+            *ssrc = talker_ssrc(&mixer->table, who);
         return size;
     }
     return 0;
@@ -172,6 +206,9 @@ size_t tenuto_mixer_feedback(tenuto_mixer *mixer, uint32_t *ssrc, void *rtcp, si
 size_t tenuto_mixer_bye(tenuto_mixer *mixer, uint32_t ssrc, void *rtcp, size_t capacity,
                         int64_t now_us)
 {
-    talker_line *line = seating_find(&mixer->network.seating, ssrc);
-    return line ? tenuto_receiver_bye(line->place->receiver, rtcp, capacity, now_us) : 0;
+    talker *who = tn_talkers_find(&mixer->table, ssrc);
+    if (!who || !stream_of(who))
+        return 0;
+    return tn_stream_write_rtcp(stream_of(who), &who->link.terms.keys, rtcp, capacity, true,
+                                now_us);
 }

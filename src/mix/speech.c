@@ -21,11 +21,15 @@ static void follow_background(speech_detector *self)
     self->background = self->power < climbed ? self->power : climbed;
 }
 
+bool tn_speech_is_loud(const speech_detector *self, float power)
+{
+    return power > QUIETEST_SPEECH && power > self->background * ABOVE_BACKGROUND;
+}
+
 static void judge_window(speech_detector *self)
 {
     follow_background(self);
-    bool is_loud =
-        self->power > QUIETEST_SPEECH && self->power > self->background * ABOVE_BACKGROUND;
+    bool is_loud = tn_speech_is_loud(self, self->power);
     self->contrary_ms = is_loud == self->is_speaking ? 0 : self->contrary_ms + WINDOW_MS;
     if (self->contrary_ms >= (self->is_speaking ? HANGOVER_MS : ONSET_MS)) {
         self->is_speaking = is_loud;

@@ -22,6 +22,9 @@ static inline size_t speech_frames_wanted(const speech_detector *self, uint32_t 
     return rate_hz / 100 - self->gathered_frames;
 }
 
+/* Whether `power` stands out from this talker's background. */
+bool tn_speech_is_loud(const speech_detector *self, float power);
+
 /* Takes the mean square of at most that many. */
 void tn_speech_add(speech_detector *self, float power, size_t frames, uint32_t rate_hz);
 

@@ -93,7 +93,9 @@ static ticks cheapest_margin(const delay_estimator *self)
     float cost = 0;
     float least_cost = 0;
     size_t best = MARGIN_STEPS;
-    for (size_t step = MARGIN_STEPS; step > 0; step--) {
+    while (best > 0 && spikes[best] + self->straggler_ms[best] == 0)
+        best--;
+    for (size_t step = best; step > 0; step--) {
         spikes_above += spikes[step];
         cost += spikes[step] * INTERRUPTION_COST + self->straggler_ms[step] * missing_cost +
                 (spikes_above - self->profile->delay_price) * MARGIN_STEP_MS;

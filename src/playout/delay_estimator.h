@@ -63,7 +63,7 @@ ticks tn_estimator_target(const delay_estimator *self);
 /* The time by which a steadily slow sender falls behind for each unit that it sends, or 0. */
 static inline double estimator_slowness(const delay_estimator *self)
 {
-    return ticks_to_ms(self->lag) / ESTIMATOR_BLOCK_MS;
+    return (double)self->lag * (1.0 / MS(ESTIMATOR_BLOCK_MS));
 }
 
 /* `target`, or more while the next packet is overdue: it would have this transit if it came now. */

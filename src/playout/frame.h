@@ -21,8 +21,12 @@ enum {
     FRAME_STRAGGLER = 4,    /* The first copy of audio that later audio overtook, or a repair. */
     FRAME_STARTS_PAUSE = 8, /* DTX or comfort noise. */
     FRAME_ENDS_PAUSE = 16,  /* A gap before it is the sender's doing. */
-    FRAME_AFTER_CUT = 32    /* A gap before it was given up to keep within the delay or the pool. */
+    FRAME_AFTER_CUT = 32,   /* A gap before it was given up to keep within the delay or the pool. */
+    FRAME_IS_NEWEST = 64    /* As FRAME_ON_PACE, but a repair may have brought it. */
 };
+
+/* A level is what the sender stated (RFC 6464), in dB below overload, or one of these. */
+enum { LEVEL_UNSTATED = 255, LEVEL_NO_NEWS = 254 };
 
 /* The first slot of a frame. What does not fit goes on in a chain of `frame_piece`. */
 typedef struct queued_frame {
@@ -43,6 +47,7 @@ typedef struct queued_frame {
     uint8_t origin;
     uint8_t flags;
     uint8_t source; /* Counts the changes of source. */
+    uint8_t level;
     uint8_t payload[];
 } queued_frame;
 
@@ -77,6 +82,19 @@ static inline payload_format format_of_frame(const custom_codecs *custom, const 
 static inline ticks frame_end(const queued_frame *frame)
 {
     return frame->start + frame->duration;
+}
+
+/* Senders that state levels often leave them off comfort noise and repairs. */
+static inline uint8_t frame_stated_level(const queued_frame *frame)
+{
+    bool is_usual = frame->origin == ORIGIN_PRIMARY && !(frame->flags & FRAME_STARTS_PAUSE);
+    return frame->level == LEVEL_UNSTATED && !is_usual ? LEVEL_NO_NEWS : frame->level;
+}
+
+/* Unstated may be anything, so it is the loudest. */
+static inline uint8_t louder_level(uint8_t a, uint8_t b)
+{
+    return (uint8_t)(a + 1) < (uint8_t)(b + 1) ? a : b;
 }
 
 static inline int64_t frame_age_us(const queued_frame *frame, int64_t now_us)

@@ -10,6 +10,10 @@ enum { LONGEST_HANDOVER_US = 20000 };
  * the target before it costs a packet. */
 #define CLOSE_CALL MS(2)
 
+/* The delay stays under what the pool holds by one packet, and by an eighth or this much for play.
+ */
+#define MOST_POOL_PLAY MS(180)
+
 static void trace_packet(frame_intake *self, const queued_frame *frame, tenuto_fate fate)
 {
     int64_t age_us = frame_age_us(frame, self->now_us);
@@ -43,7 +47,10 @@ void tn_intake_finish(frame_intake *self, queued_frame *frame, tenuto_fate fate)
 static void measure(frame_intake *self, const queued_frame *frame)
 {
     ticks transit = self->clock - frame->start;
-    ticks waited = min_i64(ticks_from_us(frame_age_us(frame, self->now_us)), self->pull_length);
+    ticks age = ticks_from_us(frame_age_us(frame, self->now_us));
+    ticks waited = min_i64(age, self->pull_length);
+    /* That nobody pulled is not the network's doing. */
+    transit -= self->is_resuming ? age - waited : 0;
     ticks guard = waited < CLOSE_CALL ? max_i64(self->pull_length, CLOSE_CALL) : 0;
     if (frame->flags & FRAME_ON_PACE) {
         if (self->estimator.recent_count == 0)
@@ -58,32 +65,56 @@ static void measure(frame_intake *self, const queued_frame *frame)
 
 /* A frame came between the last look at the ring and now, whatever the network side's clock says.
  * So that clock may have an origin of its own. */
-static void put_on_our_clock(frame_intake *self, queued_frame *frame)
+static int64_t arrival_on_our_clock(const frame_intake *self, const queued_frame *frame)
 {
     int64_t earliest_us =
         self->has_emptied_ring ? self->emptied_us - LONGEST_HANDOVER_US : INT64_MIN;
-    int64_t arrival_us = min_i64(max_i64(frame->arrival_us, earliest_us), self->now_us);
-    self->clock_skew_us = arrival_us - frame->arrival_us;
-    frame->arrival_us = arrival_us;
+    return min_i64(max_i64(frame->arrival_us, earliest_us), self->now_us);
 }
 
+/* With a variable rate, it is the busy passages that must fit. */
 static void weigh(frame_intake *self, const queued_frame *frame)
 {
-    uint32_t ticks_per_slot = (uint32_t)frame->duration / (uint32_t)slots_for(frame->size);
-    ticks holds = (ticks)self->supply->slots * ticks_per_slot;
-    self->pool_holds += (holds - self->pool_holds) / (self->pool_holds ? 16 : 1);
+    float density = (float)slots_for(frame->size) / (float)frame->duration;
+    float share = density > self->slots_per_tick ? 1.0F / 8 : 1.0F / 256;
+    self->slots_per_tick +=
+        (density - self->slots_per_tick) * (self->slots_per_tick > 0 ? share : 1);
+}
+
+ticks tn_intake_pool_limit(const frame_intake *self)
+{
+    if (self->slots_per_tick == 0)
+        return INT64_MAX / 2;
+    ticks holds = (ticks)((float)self->supply->slots / self->slots_per_tick);
+    ticks packet = self->frontier - self->newest_start;
+    return max_i64(holds - packet - min_i64(holds / 8, MOST_POOL_PLAY), 0);
+}
+
+/* The timeline guarantees that only a newer packet goes beyond the newest. Returns whether the
+ * frame keeps to that. */
+static bool advance_frontier(frame_intake *self, const queued_frame *frame)
+{
+    if (frame->flags & FRAME_IS_NEWEST)
+        self->newest_start = frame->start;
+    else if (frame->start > self->frontier)
+        return false;
+    if (frame->origin != ORIGIN_FORECAST)
+        self->frontier = max_i64(self->frontier, frame_end(frame));
+    return true;
 }
 
 /* Returns false if the frame must wait for the next pull. */
-static bool admit(frame_intake *self, queued_frame *frame, ticks played_until, size_t *steps)
+static bool take_in(frame_intake *self, queued_frame *frame, ticks played_until, size_t *steps)
 {
     int32_t flushes_ahead = (int32_t)(frame->flush_count - self->flush_count);
     bool is_late = frame->origin == ORIGIN_FORECAST || frame_end(frame) <= played_until;
     if (flushes_ahead > 0 ||
         (flushes_ahead == 0 && !is_late && !tn_buffer_seek(&self->buffer, frame->start, steps)))
         return false;
-    put_on_our_clock(self, frame);
-    if (flushes_ahead < 0) {
+    self->clock_skew_us = arrival_on_our_clock(self, frame) - frame->arrival_us;
+    frame->arrival_us += self->clock_skew_us;
+    bool is_stale = self->is_resuming && frame->arrival_us < self->stale_before_us;
+    if (!advance_frontier(self, frame) || flushes_ahead < 0 || is_stale) {
         tn_intake_finish(self, frame, TENUTO_FATE_OVERFLOWED);
         return true;
     }
@@ -100,28 +131,65 @@ static bool admit(frame_intake *self, queued_frame *frame, ticks played_until, s
     return true;
 }
 
-void tn_intake_collect(frame_intake *self, ticks played_until)
+static queued_frame *next_in_ring(frame_intake *self)
+{
+    if (!self->waiting)
+        self->waiting = tn_supply_receive(self->supply);
+    return self->waiting;
+}
+
+bool tn_intake_collect(frame_intake *self, ticks played_until)
 {
     for (size_t i = 0; i < MAX_FRAMES_PER_PULL && self->flushed.first; i++)
         tn_intake_finish(self, frame_list_take(&self->flushed), TENUTO_FATE_OVERFLOWED);
     ticks taken_in = 0;
     size_t steps = MAX_STEPS_PER_PULL;
     for (size_t i = 0; i < MAX_FRAMES_PER_PULL; i++) {
-        self->waiting = self->waiting ? self->waiting : tn_supply_receive(self->supply);
-        if (!self->waiting) {
+        if (!next_in_ring(self)) {
+            self->is_resuming = false;
             self->has_emptied_ring = true;
             self->emptied_us = self->now_us;
             break;
         }
         ticks duration = self->waiting->duration;
-        if (!admit(self, self->waiting, played_until, &steps))
+        if (!take_in(self, self->waiting, played_until, &steps))
             break;
         taken_in += duration;
         self->waiting = NULL;
     }
+    if (taken_in == 0)
+        return false;
     /* In this order, so that a reader may count a frame twice but never miss it. */
     shared_add(&self->meter->buffered, taken_in);
     shared_add(&self->meter->taken_in, taken_in);
+    return true;
+}
+
+void tn_intake_drop_stale(frame_intake *self, ticks limit)
+{
+    jitter_buffer *buffer = &self->buffer;
+    for (size_t i = 0; i < MAX_FRAMES_PER_PULL && buffer->first &&
+                       frame_age_us(buffer->first, self->now_us) > ticks_to_us(limit);
+         i++) {
+        tn_intake_finish(self, tn_buffer_remove_after(buffer, NULL), TENUTO_FATE_OVERFLOWED);
+        if (buffer->first)
+            buffer->first->flags |= FRAME_AFTER_CUT;
+    }
+}
+
+int64_t tn_intake_longest_wait_us(frame_intake *self)
+{
+    if (self->buffer.first)
+        return frame_age_us(self->buffer.first, self->now_us);
+    return next_in_ring(self) ? self->now_us - arrival_on_our_clock(self, self->waiting) : 0;
+}
+
+void tn_intake_resume(frame_intake *self, ticks kept)
+{
+    self->is_resuming = true;
+    self->stale_before_us = self->now_us - ticks_to_us(kept);
+    tn_intake_drop_stale(self, kept);
+    tn_estimator_rebase(&self->estimator);
 }
 
 void tn_intake_flush(frame_intake *self, uint32_t count)

@@ -18,13 +18,19 @@ typedef struct {
     queued_frame *waiting; /* Out of the ring, and put off until the next pull. */
     frame_list flushed;    /* Still to be given back. */
     uint32_t flush_count;
-    ticks newest_end;
-    ticks pool_holds; /* Of audio like the latest. 0 until there has been some. */
+    ticks newest_start;   /* Of the newest packet. */
+    ticks newest_end;     /* Of its first frame. */
+    ticks frontier;       /* The end of all of it. */
+    float slots_per_tick; /* Of audio like the latest. 0 until there has been some. */
 
     bool has_emptied_ring;
     int64_t emptied_us; /* When it last did. */
     int64_t
         clock_skew_us; /* What was added to the latest arrival, to put it on the pulls' clock. */
+
+    /* After pulls had stopped, and until the ring is empty: frames from before this are dropped. */
+    bool is_resuming;
+    int64_t stale_before_us;
 
     /* Of the pull in progress. */
     int64_t now_us;
@@ -32,8 +38,18 @@ typedef struct {
     ticks pull_length;
 } frame_intake;
 
-/* Takes in what has arrived. Frames that end by `played_until` are late. */
-void tn_intake_collect(frame_intake *self, ticks played_until);
+/* Takes in what has arrived, and returns whether anything had. Frames that end by `played_until`
+ * are late. */
+bool tn_intake_collect(frame_intake *self, ticks played_until);
+
+/* How long the oldest frame has waited, in the buffer or the ring, or 0. */
+int64_t tn_intake_longest_wait_us(frame_intake *self);
+
+/* Drops what has waited for longer than `kept`, now or as it is collected, and measures afresh. */
+void tn_intake_resume(frame_intake *self, ticks kept);
+
+/* The most delay that the pool can keep up for audio like the latest. */
+ticks tn_intake_pool_limit(const frame_intake *self);
 
 /* Discards what was pushed before flush number `count`, now or as it is collected. */
 void tn_intake_flush(frame_intake *self, uint32_t count);
@@ -41,12 +57,7 @@ void tn_intake_flush(frame_intake *self, uint32_t count);
 /* Records what became of a frame that is out of the buffer, and gives its slot back. */
 void tn_intake_finish(frame_intake *self, queued_frame *frame, tenuto_fate fate);
 
-/* In overflow.c. Drops the least that lets no frame wait over `limit`, given that playout has
- * reached `position` with `ahead` still to play: gaps first, then quiet frames, then the oldest. */
-void tn_intake_enforce_limit(frame_intake *self, ticks limit, ticks position, ticks ahead);
-
-/* Bounds each thing that one pull does under a flood. At 10 ms a pull it is 500 times the usual
- * rate. */
-enum { MAX_FRAMES_PER_PULL = 256 };
+/* Drops frames that have waited for longer than `limit`. */
+void tn_intake_drop_stale(frame_intake *self, ticks limit);
 
 #endif

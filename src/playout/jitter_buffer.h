@@ -4,6 +4,10 @@
 
 #include "playout/frame.h"
 
+/* Bounds each thing that one pull does under a flood. At 10 ms a pull it is 500 times the usual
+ * rate. */
+enum { MAX_FRAMES_PER_PULL = 256 };
+
 typedef struct {
     queued_frame *first;
     queued_frame *last;

@@ -33,6 +33,8 @@ typedef struct {
 
     shared_int delay;
     shared_int target;
+    shared_int delay_limit;
+    shared_int sender_time_us; /* 0 until it is known. */
     shared_int buffered;
     shared_int taken_in;    /* All the audio that has left the ring. */
     shared_int playing;     /* The SSRC above the RTP timestamp. */

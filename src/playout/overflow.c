@@ -1,6 +1,4 @@
-/* What is given up when more audio waits than the maximum delay allows. Each pass looks only at the
- * oldest MAX_FRAMES_PER_PULL frames, and the next pull goes on. */
-#include "playout/intake.h"
+#include "playout/overflow.h"
 
 static ticks gap_to_fill(const queued_frame *frame, ticks previous_end)
 {
@@ -58,22 +56,9 @@ static ticks cut_frames(frame_intake *self, ticks surplus, bool only_quiet)
     return surplus;
 }
 
-/* These waited while nobody pulled. */
-static void cut_stale_frames(frame_intake *self, ticks limit)
+void tn_overflow_enforce(frame_intake *self, ticks limit, ticks position, ticks ahead)
 {
-    jitter_buffer *buffer = &self->buffer;
-    for (size_t i = 0; i < MAX_FRAMES_PER_PULL && buffer->first &&
-                       frame_age_us(buffer->first, self->now_us) > ticks_to_us(limit);
-         i++) {
-        tn_intake_finish(self, tn_buffer_remove_after(buffer, NULL), TENUTO_FATE_OVERFLOWED);
-        if (buffer->first)
-            buffer->first->flags |= FRAME_AFTER_CUT;
-    }
-}
-
-void tn_intake_enforce_limit(frame_intake *self, ticks limit, ticks position, ticks ahead)
-{
-    cut_stale_frames(self, limit);
+    tn_intake_drop_stale(self, limit);
     const queued_frame *newest = self->buffer.last;
     if (!newest)
         return;

@@ -1,41 +1,31 @@
 #include "playout/player.h"
 
-#include "playout/refill.h"
-#include "playout/steering.h"
-
-static void listen(player *self, step_report *report)
+void tn_player_move_past(player *self, const queued_frame *frame, const payload_format *format)
 {
-    const audio_tape *tape = &self->renderer.tape;
-    report->duration = duration_of(&tape->format, self->ready);
-    report->power = tn_signal_loudest_power(&tape->format, tape_at_cursor(tape), self->ready);
-    self->off_target_for += report->duration;
-    if (renderer_is_filling(&self->renderer))
-        return;
-    float power = tape->format.channels == 1
-                      ? report->power
-                      : tn_signal_power(&tape->format, tape_at_cursor(tape), self->ready);
-    tn_activity_update(&self->activity, power, report->duration);
-    tn_concealer_listen(&self->renderer.concealer, tape, self->ready, power, &self->activity);
-}
-
-step_report tn_player_step(player *self, const step_cue *cue)
-{
-    const audio_tape *tape = &self->renderer.tape;
-    step_report report = {.operation = TENUTO_OPERATION_NORMAL};
-    if (tape_ahead(tape) == 0)
-        report.operation = tn_refill(self, cue, &report);
-    if (report.operation == TENUTO_OPERATION_NORMAL && !renderer_is_filling(&self->renderer) &&
-        self->profile->pacing->steers_delay)
-        report.operation = tn_steer(self, cue, &report);
-    if (self->ready == 0)
-        self->ready = min_size(tape_ahead(tape), frames_in(&tape->format, STEP));
-    listen(self, &report);
-    return report;
+    if (frame->source != self->position.source) {
+        tn_renderer_forget_source(&self->renderer);
+        self->activity = (speech_activity){0};
+    }
+    bool starts_pause = frame->flags & FRAME_STARTS_PAUSE;
+    self->position = (playout_position){
+        .has_begun = true,
+        .next = frame_end(frame),
+        .in_pause = starts_pause,
+        .announced_pause = starts_pause,
+        .source = frame->source,
+        .level = frame_stated_level(frame),
+        .sequence = frame->sequence,
+        .ssrc = frame->ssrc,
+        .end_timestamp = frame->timestamp + (uint32_t)(frame->duration / format->clock_ticks),
+        .clock_ticks = format->clock_ticks,
+        .arrival_us = frame->arrival_us};
 }
 
 void tn_player_interrupt(player *self)
 {
-    tn_renderer_fade_out(&self->renderer);
+    if (!self->is_skipping)
+        tn_renderer_fade_out(&self->renderer);
+    decoder_lose_track(&self->renderer.decoder);
     self->ready = tape_ahead(&self->renderer.tape);
     self->position.has_begun = false;
 }

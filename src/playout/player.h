@@ -1,6 +1,4 @@
-/* Makes the audio, one step at a time: takes a snapshot, asks for a decision, and has the renderer
- * or the DSP ready up to STEP of audio at the tape's cursor. A step says what it did, and counts
- * nothing. */
+/* What the steps (step.h) work on: the tape, and where it stands on the sender's timeline. */
 #ifndef PLAYOUT_PLAYER_H
 #define PLAYOUT_PLAYER_H
 
@@ -9,6 +7,8 @@
 #include "playout/renderer.h"
 
 #define STEP MS(10)
+/* Less than this is not worth a fill, which comes in units of twice as much. */
+#define NEGLIGIBLE MS(1.25)
 
 /* Where playout stands on the sender's timeline. */
 typedef struct {
@@ -19,6 +19,7 @@ typedef struct {
     /* Of that last frame: */
     bool announced_pause;
     uint8_t source;
+    uint8_t level;
     uint16_t sequence;
     uint32_t ssrc;
     uint32_t end_timestamp;
@@ -36,6 +37,10 @@ typedef struct {
     size_t ready; /* Frames at the tape's cursor that a step has finished with. */
     ticks off_target_for;
     ticks splice_debt;
+    bool is_skipping;
+    bool skipped_has_state; /* The codec of the next one does, and so needs a pre-roll. */
+    const queued_frame *skipped_frame; /* That the position is within, or NULL. */
+    frame_list pre_roll;               /* The last frames that were skipped. */
 } player;
 
 /* What a step must know of the pull that it is part of. */
@@ -46,6 +51,8 @@ typedef struct {
     ticks least_wait; /* For a sender that keeps no clock. */
     double slowness;  /* The share of real time that a slow sender fails to fill, or 0. */
     bool is_bracing;  /* The stall may not come, so it is worth a longer pause but no splice. */
+    ticks skip;       /* Nobody will hear this much, or 0. */
+    ticks pre_roll;   /* How much of what is skipped the pool has room to keep. */
 } step_cue;
 
 /* The gap, or none, before the first frame of a step. */
@@ -72,12 +79,13 @@ typedef struct {
 
     /* The caller gives these back. */
     frame_list late;
+    frame_list skipped;
     frame_list played;
     ticks played_after; /* What is heard before the first of them. */
 } step_report;
 
-/* Makes `ready` more than zero. */
-step_report tn_player_step(player *self, const step_cue *cue);
+/* Sets the position to the end of `frame`. */
+void tn_player_move_past(player *self, const queued_frame *frame, const payload_format *format);
 
 /* Fades out, and starts afresh with the next frame. */
 void tn_player_interrupt(player *self);
@@ -86,6 +94,12 @@ static inline ticks player_ahead(const player *self)
 {
     const audio_tape *tape = &self->renderer.tape;
     return duration_of(&tape->format, tape_ahead(tape));
+}
+
+/* A frame that ends by this is late, even after an interruption. */
+static inline ticks player_played_until(const player *self)
+{
+    return self->position.clock_ticks ? self->position.next : INT64_MIN;
 }
 
 /* The delay of the audio at the tape's cursor. */

@@ -1,7 +1,6 @@
 #include "playout/refill.h"
 
-/* Less than this is not worth a fill, which comes in units of twice as much. */
-#define NEGLIGIBLE MS(1.25)
+#include "playout/skip.h"
 
 static void drop_late_frames(player *self, step_report *report)
 {
@@ -22,24 +21,10 @@ static void play_first_frame(player *self, const payload_format *format, frame_j
     if (!report->played.first)
         report->played_after = player_ahead(self) + join.bridge;
     frame_list_add(&report->played, frame, frame);
-    if (frame->source != self->position.source) {
-        tn_renderer_forget_source(&self->renderer);
-        self->activity = (speech_activity){0};
-    }
+    tn_player_move_past(self, frame, format);
+    tn_skip_catch_up(self, frame, report);
     if (!tn_renderer_add_frame(&self->renderer, frame, format, join))
         report->undecodable += frame->duration;
-    bool starts_pause = frame->flags & FRAME_STARTS_PAUSE;
-    self->position = (playout_position){
-        .has_begun = true,
-        .next = frame_end(frame),
-        .in_pause = starts_pause,
-        .announced_pause = starts_pause,
-        .source = frame->source,
-        .sequence = frame->sequence,
-        .ssrc = frame->ssrc,
-        .end_timestamp = frame->timestamp + (uint32_t)(frame->duration / format->clock_ticks),
-        .clock_ticks = format->clock_ticks,
-        .arrival_us = frame->arrival_us};
 }
 
 void tn_refill_ahead(player *self, ticks ahead, step_report *report)
@@ -75,6 +60,8 @@ static tenuto_operation fill(player *self, ticks duration, step_report *report)
     self->ready = tape_ahead(&self->renderer.tape);
     self->position.filled += player_ahead(self);
     self->off_target_for = 0;
+    if (!self->position.has_begun || self->position.filled > LONG_LOSS)
+        tn_skip_catch_up(self, NULL, report);
     if (!self->position.has_begun)
         return TENUTO_OPERATION_IDLE;
     report_fill(self, player_ahead(self), report);

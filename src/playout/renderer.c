@@ -8,16 +8,23 @@
 #define EVEN_ODDS 0.5F
 
 void tn_renderer_init(renderer *self, bump_arena *arena, const codec_plan *plan,
-                      const signal_format *widest, uint32_t output_hz, bool is_voice)
+                      const custom_codecs *custom, const signal_format *widest, uint32_t output_hz,
+                      bool is_voice)
 {
+    const codec_spec *codecs[64];
+    size_t count = 0;
     size_t store_channels = widest->channels;
-    for (size_t i = 0; i < plan->codec_count; i++)
-        store_channels = max_size(store_channels, plan->codecs[i]->min_channels);
+    for (int id = 0; id < TENUTO_CODEC_CUSTOM + TENUTO_MAX_DECODERS; id++) {
+        const codec_spec *spec = tn_codec_among(custom, (tenuto_codec)id);
+        if (spec && (plan->set & codec_bit(spec->id))) {
+            codecs[count++] = spec;
+            store_channels = max_size(store_channels, spec->min_channels);
+        }
+    }
     self->next_fill = FILL_SILENCE;
     self->short_losses = EVEN_ODDS;
     tn_tape_init(&self->tape, arena, widest, RENDERER_TAPE_MS);
-    tn_decoder_init(&self->decoder, arena, plan->codecs, plan->codec_count, output_hz,
-                    widest->channels);
+    tn_decoder_init(&self->decoder, arena, codecs, count, output_hz, widest->channels);
     tn_concealer_init(&self->concealer, arena, widest, store_channels, is_voice);
 }
 
@@ -25,6 +32,23 @@ void tn_renderer_forget_source(renderer *self)
 {
     decoder_forget(&self->decoder);
     room_noise_forget(&self->concealer.noise);
+}
+
+void tn_renderer_fall_silent(renderer *self)
+{
+    tn_tape_restart(&self->tape, self->tape.format.rate_hz);
+    self->concealer.kind = self->next_fill = FILL_SILENCE;
+}
+
+void tn_renderer_pre_roll(renderer *self, const queued_frame *frame, const payload_format *format)
+{
+    uint8_t room[TENUTO_MAX_CODED_FRAME_BYTES];
+    audio_tape *tape = &self->tape;
+    tn_decoder_choose(&self->decoder, format);
+    ticks needed = tn_renderer_room_for(self, frame, self->decoder.current_channels);
+    tn_decoder_decode(&self->decoder, tn_frame_load(frame, room), frame->origin == ORIGIN_OPUS_FEC,
+                      tn_tape_reserve(tape, frames_in(&tape->format, needed)),
+                      frames_in(&tape->format, frame->duration));
 }
 
 uint32_t tn_renderer_rate_for(const renderer *self, const payload_format *format)
@@ -177,6 +201,8 @@ bool tn_renderer_add_frame(renderer *self, const queued_frame *frame, const payl
         add_comfort_noise(self, coded, frame->duration);
         return true;
     }
+    if (join.lost > LONG_LOSS)
+        decoder_lose_track(&self->decoder);
     bool goes_on = tn_decoder_choose(&self->decoder, format);
     if (!goes_on)
         take_fill_from_codec(self);

@@ -10,6 +10,9 @@
  * decoded in place there. */
 enum { RENDERER_TAPE_MS = MERGE_OVERLAP_MS + LONGEST_FRAME_MS };
 
+/* After this much is missed, what a decoder remembers is of another sound. */
+#define LONG_LOSS MS(200)
+
 typedef struct {
     audio_tape tape;
     audio_decoder decoder;
@@ -20,8 +23,7 @@ typedef struct {
 
 /* What a renderer must have room for. */
 typedef struct {
-    const codec_spec *codecs[MAX_PAYLOAD_FORMATS + TENUTO_MAX_DECODERS];
-    size_t codec_count;
+    uint64_t set;        /* Of codec_bit. */
     uint32_t highest_hz; /* That any of them decodes to. */
 } codec_plan;
 
@@ -35,10 +37,17 @@ typedef struct {
 
 /* `widest` has the output's channels and the plan's highest rate. */
 void tn_renderer_init(renderer *self, bump_arena *arena, const codec_plan *plan,
-                      const signal_format *widest, uint32_t output_hz, bool is_voice);
+                      const custom_codecs *custom, const signal_format *widest, uint32_t output_hz,
+                      bool is_voice);
 
 /* The next frame is another source's. */
 void tn_renderer_forget_source(renderer *self);
+
+/* Forgets the sound so far, with no fade. The fill is then silence. */
+void tn_renderer_fall_silent(renderer *self);
+
+/* Decodes `frame` for the decoder's sake alone, on a tape with nothing ahead. */
+void tn_renderer_pre_roll(renderer *self, const queued_frame *frame, const payload_format *format);
 
 /* The rate that the tape must have to take a frame of `format`. */
 uint32_t tn_renderer_rate_for(const renderer *self, const payload_format *format);

@@ -112,3 +112,9 @@ void tn_tally_step(playout_tally *self, const step_report *report, const tally_m
     if (meter->is_tracing)
         trace_step(meter, report, moment);
 }
+
+void tn_tally_skip(playout_tally *self)
+{
+    self->gap = (gap_account){0};
+    shared_real_set(&self->meter->power, 0);
+}

@@ -30,4 +30,7 @@ typedef struct {
 
 void tn_tally_step(playout_tally *self, const step_report *report, const tally_moment *moment);
 
+/* For a step that decoded nothing. */
+void tn_tally_skip(playout_tally *self);
+
 #endif

@@ -1,8 +1,8 @@
 #include "receiver/receiver.h"
 
 #include "receiver/config.h"
-#include "receiver/mixing.h"
-#include "rtp/keys.h"
+#include "srtp/keys.h"
+#include "util/sized.h"
 
 #include <stdlib.h>
 
@@ -16,21 +16,11 @@ static custom_codec *take_codecs(bump_arena *arena, const tenuto_config *config)
 static void lay_out(tenuto_receiver *self, bump_arena *arena, const tenuto_config *config,
                     custom_codec *codecs)
 {
-    self->custom = (custom_codecs){codecs, config->decoder_count};
-    for (size_t i = 0; i < config->decoder_count; i++)
-        self->custom.codecs[i] = tn_custom_codec(config->decoders[i], i);
-    payload_table *payloads = &self->network.payloads;
-    tn_payload_table_update(payloads, &self->custom, config->payloads, config->payload_count);
-    codec_plan plan;
-    tn_config_plan_codecs(config, payloads, &self->custom, &plan);
-    self->highest_hz = plan.highest_hz;
-    self->capacity_ms = config->capacity_ms;
-    playout *audio = &self->audio;
-    tn_playout_init(audio, arena, config, &plan, &self->custom, &self->supply);
-    tn_supply_init(&self->supply, arena, tn_config_plan_pool(config, payloads));
-    tn_network_init(
-        &self->network, arena, config,
-        (network_links){&self->supply, &audio->meter, &audio->controls, audio->profile.pacing});
+    tn_plan_init(&self->plan, config, codecs);
+    tn_admission_init(&self->terms, config, &self->plan.custom);
+    controls_init(&self->controls, config);
+    tn_stream_init(&self->stream, arena, &self->plan, &self->terms.payloads, &self->controls);
+    self->slot = tn_arena_take(arena, config->max_datagram_bytes);
 }
 
 static size_t measure(const tenuto_config *config)
@@ -56,14 +46,6 @@ size_t tenuto_receiver_size(const tenuto_config *config)
     return tn_config_resolve(config, &resolved).problem ? 0 : measure(&resolved.config);
 }
 
-static tenuto_status start_srtp(tenuto_receiver *self, const tenuto_config *config)
-{
-    tn_crypto_expect_rollover(&self->network.unwrap.crypto, config->srtp_rollover);
-    tenuto_keys keys = keys_of(config->srtp_suite, config->srtp_key, config->srtp_feedback_key);
-    bool waits = config->srtp_suite && !config->srtp_key;
-    return tn_network_set_keys(&self->network, waits ? NULL : &keys);
-}
-
 static tenuto_status build(const tenuto_config *config, tenuto_receiver **receiver)
 {
     size_t bytes = measure(config);
@@ -77,10 +59,9 @@ static tenuto_status build(const tenuto_config *config, tenuto_receiver **receiv
     self->arena = arena;
     self->allocation = config->memory ? NULL : memory;
     *receiver = self;
-    tenuto_receiver_set_delay(self, config->min_delay_ms, config->max_delay_ms);
-    neural_use allowed = {config->neural_concealment != 0, config->neural_enhancer != 0};
-    return tn_decoder_open(&self->audio.player.renderer.decoder, allowed) ? start_srtp(self, config)
-                                                                          : TENUTO_ERROR_LIBRARY;
+    return tn_stream_open(&self->stream, &self->plan)
+               ? tn_admission_start_keys(&self->terms, config)
+               : TENUTO_ERROR_LIBRARY;
 }
 
 tenuto_status tenuto_receiver_create(const tenuto_config *config, tenuto_receiver **receiver)
@@ -103,10 +84,9 @@ void tenuto_receiver_destroy(tenuto_receiver *receiver)
 {
     if (!receiver)
         return;
-    tn_crypto_close(&receiver->network.unwrap.crypto);
-    tn_decoder_close(&receiver->audio.player.renderer.decoder);
+    tn_key_ring_close(&receiver->terms.keys);
+    tn_stream_close(&receiver->stream);
     tn_arena_retire(&receiver->arena);
-    /* A mixer remakes receivers during a call, and promises not to enter the allocator. */
     if (receiver->allocation)
         free(receiver->allocation);
 }
@@ -116,20 +96,35 @@ tenuto_status tenuto_receiver_push(tenuto_receiver *receiver, const void *datagr
 {
     if (!datagram && size > 0)
         return TENUTO_ERROR_ARGUMENT;
-    return tn_network_take_datagram(&receiver->network, (byte_span){datagram, size}, now_us);
+    rtp_stream *stream = &receiver->stream;
+    byte_span bytes = {datagram, size};
+    receiver->network_now_us = now_us;
+    tenuto_status status = tn_admit_screen(bytes, &stream->counters.drops);
+    if (status != TENUTO_OK)
+        return status;
+    bool is_rtcp = tn_admit_is_rtcp(&receiver->terms, stream_source(stream), bytes);
+    if (!is_rtcp && tn_stream_is_full(stream, bytes.data[1] & 0x7F, size - RTP_HEADER_BYTES))
+        return TENUTO_FULL;
+    incoming_packet packet;
+    status = tn_admit_datagram(&receiver->terms, &stream->counters.drops, bytes, is_rtcp, now_us,
+                               &packet);
+    if (status != TENUTO_OK)
+        return status;
+    return is_rtcp ? tn_stream_take_rtcp(stream, &packet, &(bool){false})
+                   : tn_stream_take_rtp(stream, &packet);
 }
 
 void *tenuto_receiver_slot(tenuto_receiver *receiver, size_t *capacity)
 {
-    *capacity = receiver->network.slot_bytes;
-    return receiver->network.slot;
+    *capacity = receiver->plan.config.max_datagram_bytes;
+    return receiver->slot;
 }
 
 tenuto_status tenuto_receiver_commit(tenuto_receiver *receiver, size_t size, int64_t now_us)
 {
-    if (size > receiver->network.slot_bytes)
-        return count_drop(&receiver->network.counters.malformed);
-    return tenuto_receiver_push(receiver, receiver->network.slot, size, now_us);
+    if (size > receiver->plan.config.max_datagram_bytes)
+        return count_drop(&receiver->stream.counters.drops.malformed);
+    return tenuto_receiver_push(receiver, receiver->slot, size, now_us);
 }
 
 tenuto_status tenuto_receiver_push_frame(tenuto_receiver *receiver, uint32_t payload_type,
@@ -138,34 +133,23 @@ tenuto_status tenuto_receiver_push_frame(tenuto_receiver *receiver, uint32_t pay
 {
     if (payload_type > 127 || (!frame && size > 0))
         return TENUTO_ERROR_ARGUMENT;
-    rtp_packet packet = {.timestamp = timestamp,
-                         .sequence = sequence,
-                         .type = (uint8_t)payload_type,
-                         .payload = {frame, size}};
-    return tn_network_take_frame(&receiver->network, packet, now_us);
-}
-
-static bool has_room_for(const tenuto_receiver *self, const tenuto_payload *payload)
-{
-    payload_format format = tn_payload_format_among(&self->custom, payload);
-    if (payload_has_role(&format, ROLE_REED_SOLOMON))
-        return self->network.unwrap.rs.max_bytes > 0;
-    return !payload_is_audio(&format) ||
-           (tn_decoder_rate(&format, self->audio.output_hz) <= self->highest_hz &&
-            (payload_has_role(&format, ROLE_COMFORT_NOISE) ||
-             tn_decoder_has(&self->audio.player.renderer.decoder, format.spec)));
+    rtp_stream *stream = &receiver->stream;
+    rtp_packet bare = {0, timestamp, sequence, (uint8_t)payload_type, false, {frame, size}};
+    incoming_packet packet;
+    receiver->network_now_us = now_us;
+    if (tn_admit_frame(&stream->counters.drops, bare, now_us, &packet) != TENUTO_OK)
+        return TENUTO_DROPPED;
+    return tn_stream_is_full(stream, payload_type, size) ? TENUTO_FULL
+                                                         : tn_stream_take_rtp(stream, &packet);
 }
 
 tenuto_status tenuto_receiver_set_payloads(tenuto_receiver *receiver,
                                            const tenuto_payload *payloads, size_t count)
 {
-    if (!receiver || count == 0)
-        return TENUTO_ERROR_ARGUMENT;
-    tenuto_status status = tn_payloads_check(payloads, count, receiver->custom.count).status;
-    for (size_t i = 0; status == TENUTO_OK && i < count; i++)
-        status = has_room_for(receiver, &payloads[i]) ? TENUTO_OK : TENUTO_ERROR_MEMORY;
+    tenuto_status status =
+        receiver ? tn_plan_check_payloads(&receiver->plan, payloads, count) : TENUTO_ERROR_ARGUMENT;
     if (status == TENUTO_OK)
-        tn_payload_table_update(&receiver->network.payloads, &receiver->custom, payloads, count);
+        tn_payload_table_update(&receiver->terms.payloads, &receiver->plan.custom, payloads, count);
     return status;
 }
 
@@ -174,96 +158,104 @@ tenuto_status tenuto_receiver_set_keys(tenuto_receiver *receiver, const tenuto_k
     tenuto_keys resolved;
     tenuto_status status =
         receiver ? tn_keys_resolve(keys, &resolved).status : TENUTO_ERROR_ARGUMENT;
-    return status == TENUTO_OK ? tn_network_set_keys(&receiver->network, &resolved) : status;
+    if (status != TENUTO_OK)
+        return status;
+    return tn_key_ring_set(&receiver->terms.keys, &resolved,
+                           (ring_owner){.is_receiver = true,
+                                        .ssrc = receiver->stream.feedback.local_ssrc,
+                                        .now_us = receiver->network_now_us});
+}
+
+void tenuto_receiver_revoke_old_keys(tenuto_receiver *receiver)
+{
+    tn_key_ring_revoke_old(&receiver->terms.keys);
 }
 
 tenuto_status tenuto_receiver_set_rollover(tenuto_receiver *receiver, uint32_t ssrc,
                                            uint32_t rollover)
 {
-    return receiver ? tn_crypto_set_rollover(&receiver->network.unwrap.crypto, ssrc, rollover)
+    return receiver ? tn_key_ring_set_rollover(&receiver->terms.keys, ssrc, rollover)
                     : TENUTO_ERROR_ARGUMENT;
 }
 
 size_t tenuto_receiver_feedback(tenuto_receiver *receiver, void *rtcp, size_t capacity,
                                 int64_t now_us)
 {
-    if (!rtcp || capacity < TENUTO_MAX_RTCP_BYTES)
-        return 0;
-    return tn_network_write_rtcp(&receiver->network, rtcp, false, now_us);
+    receiver->network_now_us = now_us;
+    stream_expire(&receiver->stream, now_us);
+    return tn_stream_write_rtcp(&receiver->stream, &receiver->terms.keys, rtcp, capacity, false,
+                                now_us);
 }
 
 size_t tenuto_receiver_bye(tenuto_receiver *receiver, void *rtcp, size_t capacity, int64_t now_us)
 {
-    if (!rtcp || capacity < TENUTO_MAX_RTCP_BYTES)
-        return 0;
-    return tn_network_write_rtcp(&receiver->network, rtcp, true, now_us);
+    return tn_stream_write_rtcp(&receiver->stream, &receiver->terms.keys, rtcp, capacity, true,
+                                now_us);
 }
 
 void tenuto_receiver_pull(tenuto_receiver *receiver, float *samples, size_t frame_count,
                           int64_t now_us)
 {
+    playout *audio = &receiver->stream.audio;
     if (frame_count == 0)
         return;
-    tn_playout_begin(&receiver->audio, frame_count, now_us);
-    tn_playout_read(&receiver->audio, samples, frame_count);
-    tn_playout_end(&receiver->audio);
+    tn_playout_begin(audio, frame_count, now_us);
+    tn_playout_read(audio, samples, frame_count);
+    tn_playout_end(audio);
 }
 
 void tenuto_receiver_pull_s16(tenuto_receiver *receiver, int16_t *samples, size_t frame_count,
                               int64_t now_us)
 {
     enum { PIECE_FRAMES = 480 };
+    playout *audio = &receiver->stream.audio;
     if (frame_count == 0)
         return;
-    size_t channels = receiver->audio.channels;
-    tn_playout_begin(&receiver->audio, frame_count, now_us);
+    tn_playout_begin(audio, frame_count, now_us);
     while (frame_count > 0) {
         float piece[PIECE_FRAMES * MAX_CHANNELS];
         size_t frames = min_size(frame_count, PIECE_FRAMES);
-        tn_playout_read(&receiver->audio, piece, frames);
-        receiver->audio.resampler.kernels->to_s16(samples, piece, frames * channels);
-        samples += frames * channels;
+        tn_playout_read(audio, piece, frames);
+        audio->resampler.kernels->to_s16(samples, piece, frames * audio->channels);
+        samples += frames * audio->channels;
         frame_count -= frames;
     }
-    tn_playout_end(&receiver->audio);
-}
-
-void tn_receiver_skip(tenuto_receiver *receiver, size_t frame_count, int64_t now_us)
-{
-    tn_playout_begin(&receiver->audio, frame_count, now_us);
-    tn_playout_skip(&receiver->audio, frame_count);
-    tn_playout_end(&receiver->audio);
-}
-
-double tn_receiver_buffered_ms(const tenuto_receiver *receiver)
-{
-    const playout_meter *meter = &receiver->audio.meter;
-    ticks sent = 0;
-    /* A read fails only because a frame has just been sent across. */
-    ticks in_ring = shared_try_get(&receiver->network.counters.sent_across, &sent)
-                        ? sent - shared_get(&meter->taken_in)
-                        : MS(USUAL_FRAME_MS);
-    return ticks_to_ms(max_i64(in_ring, 0) + shared_get(&meter->buffered));
-}
-
-void tn_receiver_expect_silence(tenuto_receiver *receiver)
-{
-    controls_note_sender(&receiver->audio.controls, true);
+    tn_playout_end(audio);
 }
 
 tenuto_status tenuto_receiver_set_delay(tenuto_receiver *receiver, uint32_t min_delay_ms,
                                         uint32_t max_delay_ms)
 {
-    if (max_delay_ms == 0)
-        max_delay_ms = receiver->capacity_ms;
-    if (min_delay_ms > max_delay_ms || max_delay_ms > receiver->capacity_ms)
-        return TENUTO_ERROR_ARGUMENT;
-    atomic_store(&receiver->audio.controls.max_delay_ms, max_delay_ms);
-    atomic_store(&receiver->audio.controls.min_delay_ms, min_delay_ms);
-    return TENUTO_OK;
+    return controls_set_delay(&receiver->controls, min_delay_ms, max_delay_ms,
+                              receiver->plan.config.capacity_ms);
 }
 
 void tenuto_receiver_flush(tenuto_receiver *receiver)
 {
-    atomic_fetch_add(&receiver->audio.controls.flush_count, 1);
+    atomic_fetch_add(&receiver->controls.flush_count, 1);
+}
+
+tenuto_status tenuto_receiver_stats(const tenuto_receiver *receiver, tenuto_stats *stats)
+{
+    return receiver ? tn_stream_stats(&receiver->stream, stats) : TENUTO_ERROR_ARGUMENT;
+}
+
+bool tenuto_receiver_playing(const tenuto_receiver *receiver, uint32_t *ssrc, uint32_t *timestamp)
+{
+    return tn_stream_playing(&receiver->stream, ssrc, timestamp);
+}
+
+bool tenuto_receiver_sender_time(const tenuto_receiver *receiver, int64_t *unix_us)
+{
+    int64_t time_us = shared_get(&receiver->stream.audio.meter.sender_time_us);
+    if (time_us && unix_us)
+        *unix_us = time_us;
+    return time_us != 0;
+}
+
+bool tenuto_receiver_poll_event(tenuto_receiver *receiver, tenuto_event *event)
+{
+    tenuto_event next = TENUTO_EVENT_INIT;
+    return copy_sized(event, &next) && tn_stream_poll_event(&receiver->stream, &next) &&
+           copy_sized(event, &next);
 }

@@ -1,17 +1,16 @@
-/* A receiver's parts, all in one arena. Each side's state starts on a cache line of its own. */
+/* A receiver's parts, all in one arena: one admission, and one stream. */
 #ifndef RECEIVER_RECEIVER_H
 #define RECEIVER_RECEIVER_H
 
-#include "playout/playout.h"
-#include "receiver/network_side.h"
+#include "stream/stream.h"
 
 struct tenuto_receiver {
-    frame_supply supply;
-    network_side network;
-    playout audio;
-    custom_codecs custom;
-    uint32_t highest_hz;
-    uint32_t capacity_ms;
+    playout_controls controls;
+    rtp_stream stream;
+    stream_plan plan;
+    admission terms;
+    int64_t network_now_us; /* As of the last call that gave it. */
+    uint8_t *slot;
     bump_arena arena;
     void *allocation; /* NULL if the memory is the caller's. */
 };

@@ -9,9 +9,10 @@
 enum { RECEPTION_WINDOW = 1024 };
 
 enum {
-    SEEN_AT_ALL = 1,   /* By any route. */
-    SEEN_ON_WIRE = 2,  /* On the source's own SSRC. */
-    SEEN_NOT_AUDIO = 4 /* DTMF, padding or an unknown type. */
+    SEEN_AT_ALL = 1,    /* By any route. */
+    SEEN_ON_WIRE = 2,   /* On the source's own SSRC. */
+    SEEN_NOT_AUDIO = 4, /* DTMF, padding or an unknown type. */
+    SEEN_CONTENT = 0xF8 /* A few bits of its payload's hash, if it came on the wire. */
 };
 
 typedef struct {
@@ -46,6 +47,9 @@ static inline int64_t reception_lost(const rtp_reception *self)
 {
     return self->highest - self->lowest + 1 - self->received;
 }
+
+/* The SEEN_CONTENT of a payload. */
+uint8_t tn_reception_content(byte_span payload);
 
 /* `sequence` is ahead, or within the window. */
 void tn_reception_add(rtp_reception *self, uint16_t sequence, uint8_t seen_flags);

@@ -1,6 +1,7 @@
 #include "rtp/rtcp.h"
 
 #include "rtp/rtp.h"
+#include "util/ticks.h"
 
 #include <stdalign.h>
 #include <string.h>
@@ -23,6 +24,13 @@ uint64_t tn_ntp_from_us(int64_t unix_us)
     int64_t micros = (unix_us % 1000000 + 1000000) % 1000000;
     uint64_t seconds = (uint64_t)((unix_us - micros) / 1000000) + NTP_SECONDS_AT_1970;
     return seconds << 32 | ((uint64_t)micros << 32) / 1000000 | 1;
+}
+
+int64_t tn_ntp_to_us(uint64_t ntp)
+{
+    int64_t seconds = (int64_t)(ntp >> 32) + (ntp >> 63 ? 0 : (int64_t)1 << 32);
+    int64_t micros = (int64_t)(((ntp & UINT32_MAX) * 1000000 + (1U << 31)) >> 32);
+    return (seconds - NTP_SECONDS_AT_1970) * 1000000 + micros;
 }
 
 rtcp_echo tn_rtcp_echo(const rtcp_kept_time *kept, int64_t now_us)
@@ -138,10 +146,10 @@ size_t tn_rtcp_write(const rtcp_message *message, uint8_t *out)
     return (size_t)(at - out);
 }
 
-size_t tn_rtcp_write_protected(const rtcp_message *message, crypto_session *crypto, uint8_t *out)
+size_t tn_rtcp_write_protected(const rtcp_message *message, key_ring *keys, uint8_t *out)
 {
     alignas(uint32_t) uint8_t aligned[TENUTO_MAX_RTCP_BYTES];
-    size_t size = tn_crypto_protect(crypto, aligned, tn_rtcp_write(message, aligned), true);
+    size_t size = tn_key_ring_protect(keys, aligned, tn_rtcp_write(message, aligned), true);
     memcpy(out, aligned, size);
     return size;
 }
@@ -216,6 +224,24 @@ static void read_nack(byte_span body, rtcp_message *message)
     }
 }
 
+/* Takes the next packet of a compound one. It has no bytes if what is left is malformed. */
+static byte_span take_packet(byte_span *rest)
+{
+    if (rest->size < 4 || rest->data[0] >> 6 != 2)
+        return (byte_span){0};
+    byte_span packet = {rest->data, 4 + 4 * (size_t)read_u16(rest->data + 2)};
+    if (packet.size > rest->size)
+        return (byte_span){0};
+    *rest = span_after(*rest, packet.size);
+    return packet;
+}
+
+/* The SSRCs that follow its header: its sender's, or all those that say goodbye. */
+static size_t count_sources(byte_span packet)
+{
+    return min_size(packet.data[1] == TYPE_BYE ? packet.data[0] & 0x1FU : 1, packet.size / 4 - 1);
+}
+
 static bool read_packet(byte_span packet, uint32_t peer_ssrc, rtcp_message *message)
 {
     size_t count = packet.data[0] & 0x1F;
@@ -235,7 +261,7 @@ static bool read_packet(byte_span packet, uint32_t peer_ssrc, rtcp_message *mess
             read_nack(body, message);
         return true;
     case TYPE_BYE:
-        for (size_t i = 1; i <= count && 4 * i + 4 <= packet.size; i++)
+        for (size_t i = 1; i <= count_sources(packet); i++)
             message->says_bye |= read_u32(packet.data + 4 * i) == peer_ssrc;
         return true;
     default:
@@ -247,13 +273,24 @@ bool tn_rtcp_parse(byte_span datagram, uint32_t our_ssrc, uint32_t peer_ssrc, rt
 {
     *message = (rtcp_message){.subject = our_ssrc};
     do {
-        if (datagram.size < 4 || datagram.data[0] >> 6 != 2)
+        byte_span packet = take_packet(&datagram);
+        if (packet.size == 0 || !read_packet(packet, peer_ssrc, message))
             return false;
-        size_t size = 4 + 4 * (size_t)read_u16(datagram.data + 2);
-        if (size > datagram.size ||
-            !read_packet((byte_span){datagram.data, size}, peer_ssrc, message))
-            return false;
-        datagram = span_after(datagram, size);
     } while (datagram.size > 0);
     return true;
+}
+
+size_t tn_rtcp_sources(byte_span datagram, uint32_t ssrcs[RTCP_MAX_SOURCES])
+{
+    size_t count = 0;
+    for (byte_span packet; (packet = take_packet(&datagram)).size > 0;) {
+        for (size_t i = 1; i <= count_sources(packet) && count < RTCP_MAX_SOURCES; i++) {
+            ssrcs[count] = read_u32(packet.data + 4 * i);
+            size_t first = 0;
+            while (ssrcs[first] != ssrcs[count])
+                first++;
+            count += first == count;
+        }
+    }
+    return count;
 }

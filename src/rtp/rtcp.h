@@ -3,10 +3,10 @@
 #ifndef RTP_RTCP_H
 #define RTP_RTCP_H
 
-#include "rtp/crypto.h"
+#include "srtp/key_ring.h"
 #include "util/bytes.h"
 
-enum { RTCP_MAX_NACKED = 64, RTCP_REPORT_INTERVAL_US = 1000000 };
+enum { RTCP_MAX_NACKED = 64, RTCP_MAX_SOURCES = 256, RTCP_REPORT_INTERVAL_US = 1000000 };
 
 /* A time that the peer sent, to be sent back with how long it was kept. Both are NTP's middle 32
  * bits, in 1/65536 s. A `sent` of 0 means none. */
@@ -45,16 +45,27 @@ typedef struct {
 /* Returns the size, which leaves room for SRTCP within TENUTO_MAX_RTCP_BYTES. */
 size_t tn_rtcp_write(const rtcp_message *message, uint8_t *out);
 
-/* The same, through SRTCP if `crypto` is active. */
-size_t tn_rtcp_write_protected(const rtcp_message *message, crypto_session *crypto, uint8_t *out);
+/* The same, through SRTCP if there are `keys`. */
+size_t tn_rtcp_write_protected(const rtcp_message *message, key_ring *keys, uint8_t *out);
 
 /* Reads what `datagram` says about `our_ssrc`, and sender reports and BYEs only from `peer_ssrc`.
  * Returns false if it is malformed. */
 bool tn_rtcp_parse(byte_span datagram, uint32_t our_ssrc, uint32_t peer_ssrc,
                    rtcp_message *message);
 
+/* Writes each SSRC that `datagram` speaks for, once, and returns how many. */
+size_t tn_rtcp_sources(byte_span datagram, uint32_t ssrcs[RTCP_MAX_SOURCES]);
+
 /* Never 0. */
 uint64_t tn_ntp_from_us(int64_t unix_us);
+/* From 1968 to 2104 (RFC 4330, 3). */
+int64_t tn_ntp_to_us(uint64_t ntp);
+
+/* What a sender report says of its sender's two clocks. An `ntp` of 0 means none. */
+typedef struct {
+    uint64_t ntp;
+    uint32_t timestamp;
+} clock_pair;
 
 static inline uint32_t ntp_middle(uint64_t ntp)
 {

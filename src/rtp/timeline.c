@@ -30,11 +30,6 @@ static ticks by_arrival(const rtp_timeline *self, const timeline_packet *packet)
     return packet->arrival - min_i64(self->least_transit[0], self->least_transit[1]);
 }
 
-static ticks newest_end(const rtp_timeline *self)
-{
-    return self->newest.start + self->newest.duration;
-}
-
 static ticks distance(ticks a, ticks b)
 {
     return a > b ? a - b : b - a;
@@ -50,7 +45,7 @@ static bool skips_without_waiting(const rtp_timeline *self, const timeline_packe
 {
     ticks allowance = max_i64(2 * CLEAR_PAUSE, self->earliness);
     return by_sequence(self, packet) >
-           max_i64(newest_end(self), by_arrival(self, packet)) + allowance;
+           max_i64(timeline_end(self), by_arrival(self, packet)) + allowance;
 }
 
 static ticks as_stamped(const rtp_timeline *self, const timeline_packet *packet)
@@ -85,7 +80,7 @@ static bool believes_newer(const rtp_timeline *self, const timeline_packet *pack
 {
     ticks start = as_stamped(self, packet);
     ticks paced = by_sequence(self, packet);
-    if (start < newest_end(self) - ROUNDING || skips_without_waiting(self, packet))
+    if (start < timeline_end(self) - ROUNDING || skips_without_waiting(self, packet))
         return false;
     if (distance(start, paced) <= ROUNDING)
         return true;
@@ -110,7 +105,7 @@ static ticks place_older_by_sequence(const rtp_timeline *self, const timeline_pa
 }
 
 /* Of the timestamps on the two sides of the last jump, the nearer is this packet's side. */
-static ticks place_older(const rtp_timeline *self, const timeline_packet *packet)
+static ticks older_as_stamped(const rtp_timeline *self, const timeline_packet *packet)
 {
     ticks paced = by_sequence(self, packet);
     if (self->steps_by_sequence)
@@ -125,15 +120,32 @@ static ticks place_older(const rtp_timeline *self, const timeline_packet *packet
     return distance(old_start, paced) < distance(start, paced) ? old_start : start;
 }
 
+static bool fits_older(const rtp_timeline *self, const timeline_packet *packet, ticks start)
+{
+    ticks behind = self->newest.start - start;
+    int steps = sequence_step(self->newest.sequence, packet->sequence);
+    return behind >= 0 && behind <= steps * LONGEST_PACKET + LONGEST_UNTIMED_PAUSE;
+}
+
+static ticks place_older(const rtp_timeline *self, const timeline_packet *packet)
+{
+    ticks start = older_as_stamped(self, packet);
+    bool is_newest_again = packet->sequence == self->newest.sequence;
+    return fits_older(self, packet, start) && !is_newest_again ? start : by_sequence(self, packet);
+}
+
+ticks tn_timeline_locate(const rtp_timeline *self, uint32_t timestamp)
+{
+    return as_stamped(self, &(timeline_packet){.timestamp = timestamp});
+}
+
 bool tn_timeline_is_plausible(const rtp_timeline *self, const timeline_packet *packet)
 {
     if (!self->has_packets)
         return true;
-    int step = sequence_step(packet->sequence, self->newest.sequence);
-    if (step > 0)
+    if (is_newer(self, packet))
         return self->steps_by_sequence || only_strays(self, packet) || believes_newer(self, packet);
-    ticks behind = self->newest.start - place_older(self, packet);
-    return behind >= 0 && behind <= -step * LONGEST_PACKET + LONGEST_UNTIMED_PAUSE;
+    return fits_older(self, packet, older_as_stamped(self, packet));
 }
 
 bool tn_timeline_continues(const rtp_timeline *self, const timeline_packet *packet)
@@ -166,7 +178,7 @@ rtp_timeline tn_timeline_after(const rtp_timeline *old, int64_t now_us)
                           .has_epoch = true,
                           .epoch_us = old->has_epoch ? old->epoch_us : now_us,
                           .follows_audio = old->has_packets || old->follows_audio,
-                          .earliest = old->has_packets ? newest_end(old) : old->earliest,
+                          .earliest = old->has_packets ? timeline_end(old) : old->earliest,
                           .least_transit = {transit, transit}};
 }
 
@@ -202,8 +214,8 @@ static bool place_stray(rtp_timeline *self, timeline_packet *packet)
 static void place_by_timestamp(rtp_timeline *self, timeline_packet *packet)
 {
     packet->start = as_stamped(self, packet);
-    if (packet->start <= newest_end(self) + ROUNDING)
-        packet->start = newest_end(self);
+    if (packet->start <= timeline_end(self) + ROUNDING)
+        packet->start = timeline_end(self);
     if (self->straying_for > 0) {
         self->before_jump = self->newest;
         self->after_jump = *packet;
@@ -223,7 +235,7 @@ static void place_after_jump(rtp_timeline *self, timeline_packet *packet)
     ticks arrived = by_arrival(self, packet);
     bool paused = !self->steps_by_sequence && arrived > paced + CLEAR_PAUSE;
     bool goes_by_arrival = paused || skips_without_waiting(self, packet);
-    packet->start = goes_by_arrival ? max_i64(arrived, newest_end(self)) : paced;
+    packet->start = goes_by_arrival ? max_i64(arrived, timeline_end(self)) : paced;
     self->before_jump = self->newest;
     self->after_jump = *packet;
     self->lead = 0;

@@ -5,7 +5,14 @@
  * it. That one rule covers jumps either way, wrong clock rates, codec changes and new sources.
  *
  * Timestamps that come from a wall clock stray both ways. While they do, a packet follows on from
- * the one before, and only a timestamp that is ahead of all the recent ones shows a pause. */
+ * the one before, and only a timestamp that is ahead of all the recent ones shows a pause.
+ *
+ * Whatever comes, it guarantees that:
+ *   1. a newer packet starts at or after the end of the newest;
+ *   2. it starts no further on than its arrival or its sequence number can explain;
+ *   3. an older packet never starts after the newest.
+ * Framing adds that no frame lies before `earliest`, or beyond the newest packet. The audio side
+ * checks that last, since a frame far ahead would hold up all others (playout/intake.c). */
 #ifndef RTP_TIMELINE_H
 #define RTP_TIMELINE_H
 
@@ -50,6 +57,14 @@ static inline ticks timeline_time(const rtp_timeline *self, int64_t time_us)
 {
     return ticks_from_us(time_us - self->epoch_us);
 }
+
+static inline ticks timeline_end(const rtp_timeline *self)
+{
+    return self->newest.start + self->newest.duration;
+}
+
+/* Where audio with this timestamp would lie, going by the newest packet. */
+ticks tn_timeline_locate(const rtp_timeline *self, uint32_t timestamp);
 
 /* Whether `packet`, given its sequence number, has a timestamp that belongs to this stream. Its
  * duration need not be known. */

@@ -1,7 +1,7 @@
 #include "sender/sender.h"
 
 #include "repair/red.h"
-#include "rtp/keys.h"
+#include "srtp/keys.h"
 #include "util/sized.h"
 
 static bool rate_suits_codec(const codec_spec *codec, const tenuto_sender_config *config)

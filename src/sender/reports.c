@@ -39,10 +39,10 @@ tenuto_status tenuto_sender_feedback(tenuto_sender *sender, const void *rtcp, si
         return kind == DATAGRAM_OTHER_PROTOCOL ? TENUTO_NOT_RTP : TENUTO_DROPPED;
     byte_span plain = {rtcp, size};
     rtcp_message message;
-    if (tn_crypto_unprotect(&sender->crypto, &plain, true, now_us) != CRYPTO_OK ||
+    if (!was_let_through(
+            tn_key_ring_unprotect(&sender->keys, &sender->receiver, &plain, true, now_us)) ||
         !tn_rtcp_parse(plain, sender->config.ssrc, sender->receiver_ssrc, &message))
         return TENUTO_DROPPED;
-    sender->has_had_feedback = true;
     take_message(sender, &message, now_us);
     return TENUTO_OK;
 }
@@ -60,7 +60,7 @@ static size_t write_report(tenuto_sender *self, uint8_t *out, bool says_bye, int
                             .says_bye = says_bye};
     self->has_reported = true;
     self->next_report_us = now_us + RTCP_REPORT_INTERVAL_US;
-    return tn_rtcp_write_protected(&message, &self->crypto, out);
+    return tn_rtcp_write_protected(&message, &self->keys, out);
 }
 
 size_t tenuto_sender_report(tenuto_sender *sender, void *rtcp, size_t capacity, int64_t now_us)

@@ -2,7 +2,7 @@
 
 #include "codec/opus_packet.h"
 #include "repair/red.h"
-#include "rtp/keys.h"
+#include "srtp/keys.h"
 #include "util/sized.h"
 
 #include <stdlib.h>
@@ -13,7 +13,7 @@ enum { RESEND_HISTORY_US = 2000000 };
 static size_t outgoing_bytes(const tenuto_sender *self)
 {
     return RTP_HEADER_BYTES + RS_HEADER_BYTES + RS_LENGTH_BYTES + self->max_media_bytes +
-           CRYPTO_TRAILER_BYTES;
+           SRTP_TRAILER_BYTES;
 }
 
 static payload_format format_of(const tenuto_sender_config *config)
@@ -66,13 +66,13 @@ static void change_ssrc(tenuto_sender *self, uint32_t ssrc)
 
 static tenuto_status use_keys(tenuto_sender *self, const tenuto_keys *keys)
 {
-    crypto_party party = {.ssrc = self->config.ssrc, .has_heard_plain = self->has_had_feedback};
-    tenuto_status status = tn_crypto_set_keys(&self->crypto, keys, party);
+    ring_owner owner = {.ssrc = self->config.ssrc, .now_us = self->last_write_us};
+    tenuto_status status = tn_key_ring_set(&self->keys, keys, owner);
     if (status != TENUTO_OK)
         return status;
-    party.ssrc = tn_crypto_ssrc(&self->crypto, party.ssrc, 0);
-    if (party.ssrc != self->config.ssrc)
-        change_ssrc(self, party.ssrc);
+    owner.ssrc = tn_key_ring_ssrc(&self->keys, owner.ssrc, 0);
+    if (owner.ssrc != self->config.ssrc)
+        change_ssrc(self, owner.ssrc);
     return TENUTO_OK;
 }
 
@@ -132,7 +132,7 @@ void tenuto_sender_destroy(tenuto_sender *sender)
 {
     if (!sender)
         return;
-    tn_crypto_close(&sender->crypto);
+    tn_key_ring_close(&sender->keys);
     tn_arena_retire(&sender->arena);
     free(sender);
 }
@@ -217,7 +217,7 @@ size_t tenuto_sender_read(tenuto_sender *sender, void *datagram, size_t capacity
     size_t size = capacity < outgoing_bytes(sender) ? 0 : next_datagram(sender);
     if (size == 0)
         return 0;
-    size = tn_crypto_protect(&sender->crypto, sender->outgoing, size, false);
+    size = tn_key_ring_protect(&sender->keys, sender->outgoing, size, false);
     memcpy(datagram, sender->outgoing, size);
     sender->stats.bytes_sent += size;
     return size;

@@ -6,16 +6,17 @@
 #include "codec/payload.h"
 #include "repair/history.h"
 #include "repair/reed_solomon.h"
-#include "rtp/crypto.h"
 #include "rtp/rtcp.h"
 #include "rtp/rtp.h"
+#include "srtp/key_ring.h"
 #include "util/verdict.h"
 
 struct tenuto_sender {
     tenuto_sender_config config; /* Without its keys. */
     tenuto_send_stats stats;
     bump_arena arena;
-    crypto_session crypto;
+    key_ring keys;
+    srtp_peer receiver;
     codec_encoder encoder;
     size_t max_media_bytes;
     uint8_t *outgoing; /* Aligned for libsrtp. */
@@ -39,7 +40,6 @@ struct tenuto_sender {
     size_t resend_credit;
 
     bool has_reported;
-    bool has_had_feedback;
     int64_t next_report_us;
     uint32_t receiver_ssrc;
     rtcp_kept_time receiver_time;

@@ -135,6 +135,7 @@ FIELD(tenuto_stats, events_dropped, 392, 8);
 FIELD(tenuto_stats, stereo_packets_received, 400, 8);
 FIELD(tenuto_stats, neural_concealment, 408, 4);
 FIELD(tenuto_stats, neural_enhancer, 412, 4);
+FIELD(tenuto_stats, delay_limit_ms, 416, 8);
 
 FIELD(tenuto_event, size, 0, 4);
 FIELD(tenuto_event, kind, 4, 4);
@@ -247,6 +248,8 @@ FIELD(tenuto_mixer_config, hrtf, 40, 8);
 FIELD(tenuto_mixer_config, receiver, 48, 8);
 FIELD(tenuto_mixer_config, memory, 56, 8);
 FIELD(tenuto_mixer_config, memory_bytes, 64, 8);
+FIELD(tenuto_mixer_config, talker_audio_frames, 72, 4);
+FIELD(tenuto_mixer_config, reserved, 76, 4);
 
 FIELD(tenuto_talker_config, size, 0, 4);
 FIELD(tenuto_talker_config, ssrc, 4, 4);
@@ -273,6 +276,7 @@ FIELD(tenuto_talker_state, playing_timestamp, 48, 4);
 FIELD(tenuto_talker_state, is_added, 52, 4);
 FIELD(tenuto_talker_state, speaking_s, 56, 8);
 FIELD(tenuto_talker_state, undecoded_s, 64, 8);
+FIELD(tenuto_talker_state, sender_time_us, 72, 8);
 
 FIELD(tenuto_mix_stats, size, 0, 4);
 FIELD(tenuto_mix_stats, talkers, 4, 4);

@@ -92,6 +92,31 @@ class Calls(unittest.TestCase):
         left, right = harness.strength(heard, 400), harness.strength(heard, 1000)
         self.assertTrue(left[0] > 5 * left[1] and right[1] > 5 * right[0], (left, right))
 
+    def test_a_conference_is_recorded_in_sync_and_an_old_key_is_revoked(self):
+        new_keys = tenuto.Keys(bytes(range(1, 31)))
+        sender, receiver = tenuto.Sender(ssrc=10, keys=KEYS, unix_offset_us=10**15), tenuto.Receiver(keys=KEYS)
+        mixer = tenuto.Mixer(keys=KEYS, space="stereo", talker_audio_frames=960)
+        self.assertIsNone(receiver.sender_time())
+        for index, block in enumerate(tone(400).reshape(50, 960)):
+            now_us = index * 20_000
+            datagrams = sender.write(block, now_us) + [sender.report(now_us) or b""]
+            for player in receiver, mixer:
+                for datagram in datagrams:
+                    player.push(datagram, now_us)
+                player.pull(960, now_us)
+            mixer.set_mute(10)
+        self.assertAlmostEqual(float(mixer.talker_audio(10, 960).max()), 0.2, delta=0.02)
+        self.assertAlmostEqual(receiver.sender_time(), 10**15 + now_us - 20_000, delta=30_000)
+        self.assertEqual(mixer.talker_state(10).sender_time_us, receiver.sender_time())
+        self.assertRaises(tenuto.NoTalkerError, mixer.talker_audio, 11, 960)
+        self.assertRaisesRegex(ValueError, "talker_audio_frames", mixer.talker_audio, 10, 480)
+        first, second = sender.write(np.zeros(1920), now_us)
+        for player in receiver, mixer:
+            player.set_keys(new_keys)
+            self.assertEqual(player.push(first, now_us), tenuto.Status.OK)
+            player.revoke_old_keys()
+            self.assertEqual(player.push(second, now_us), tenuto.Status.DROPPED)
+
     def test_a_mixer_uses_the_head_that_it_is_given(self):
         responses = np.zeros((4, 2, 16))
         responses[:, :, 0] = [[1, 1], [1, 0.1], [1, 1], [0.1, 1]]

@@ -1,6 +1,6 @@
 /* What is heard of the talkers in a mix. */
-#include "mix/audio_level.h"
 #include "mix/meeting.h"
+#include "rtp/audio_level.h"
 
 #include <math.h>
 #include <string.h>
@@ -254,7 +254,7 @@ START_TEST(a_deep_buffer_plays_out_before_decoding_stops)
     meeting *room = meeting_of(config);
     meeting_invite(room, linear_sender(ANN), bursts())->states_level = true;
     assert_between(energy_db(meeting_run(room, 5)), -20.05, -19.95);
-    assert_between(talker_state(room, ANN).undecoded_s, 1, 2.5);
+    assert_between(talker_state(room, ANN).undecoded_s, 2.3, 2.7);
 }
 
 START_TEST(steady_noise_is_not_speech_but_a_voice_over_it_is)

@@ -148,20 +148,121 @@ START_TEST(a_new_shared_key_reaches_all_but_those_with_their_own)
     ck_assert_int_gt(room->guests[1].reports_heard, reports);
 }
 
+static void assert_unheard(sound heard, double hz)
+{
+    assert_between(tone_db(sound_part(heard, 0.8, 1), hz), -300, -90);
+}
+
+/* Ann moves on. Bob stays behind, and Cat comes late with the old key. */
+START_TEST(an_old_shared_key_ends_for_all_4_s_after_the_new_one_is_used_or_when_revoked)
+{
+    meeting *room = room_under_key(0, 4);
+    guest *ann = meeting_invite(room, under_key(linear_sender(ANN), 0), tone_at(7, 210, -20));
+    meeting_invite(room, under_key(linear_sender(BOB), 0), tone_at(7, 330, -20));
+    meeting_run(room, 0.2);
+    tenuto_keys keys = keys_numbered(1);
+    tenuto_mixer_set_keys(room->mixer, &keys);
+    tenuto_sender_set_keys(ann->sender, &keys);
+    meeting_invite(room, under_key(linear_sender(CAT), 0), tone_at(7, 470, -20));
+    meeting_run(room, _i ? 0 : 3.4);
+    sound heard = meeting_run(room, 0.5);
+    assert_heard(heard, 330);
+    assert_heard(heard, 470);
+    if (_i)
+        tenuto_mixer_revoke_old_keys(room->mixer);
+    heard = meeting_run(room, 1);
+    assert_unheard(heard, 330);
+    assert_unheard(heard, 470);
+    assert_between(tone_db(sound_part(heard, 0.8, 1), 210), -20.1, -19.9);
+}
+
+enum { SHARED_KEY, OWN_KEY, KEY_SET_AGAIN, OTHER_SOCKET, REPLAY_KINDS };
+
+/* A sender made in the same way sends the same bytes, as a recording would. */
+START_TEST(a_recording_is_not_heard_again_whatever_became_of_its_place_and_key)
+{
+    meeting *room = room_under_key(_i == OWN_KEY ? 2 : 0, _i == OTHER_SOCKET ? 2 : 1);
+    for (int turn = 0; turn < 2; turn++) {
+        if (_i == OWN_KEY)
+            add_with_key(room, ANN, 0);
+        guest *ann = meeting_invite(room, under_key(linear_sender(ANN), 0), tone_at(0.6, 210, -20));
+        ann->has_socket = turn == 1 && _i == OTHER_SOCKET;
+        ann->ssrc = ann->has_socket ? BOB : ANN;
+        assert_between(level_db(meeting_run(room, 1)), turn ? -300 : -24, turn ? -190 : -20);
+        tenuto_mixer_remove_talker(room->mixer, ANN);
+        add_with_key(room, BOB, 0);
+        if (_i != OTHER_SOCKET)
+            tenuto_mixer_remove_talker(room->mixer, BOB);
+        for (int number = 1; _i == KEY_SET_AGAIN && number >= 0; number--) {
+            tenuto_keys keys = keys_numbered(number);
+            tenuto_mixer_set_keys(room->mixer, &keys);
+            tenuto_mixer_revoke_old_keys(room->mixer);
+        }
+        meeting_run(room, 0.5);
+    }
+}
+
+START_TEST(a_plain_stranger_who_timed_out_stays_out_once_another_talker_has_keys)
+{
+    tenuto_mixer_config config = meeting_config();
+    config.timeout_ms = 200;
+    meeting *room = meeting_of(config);
+    guest *cat = meeting_invite(room, linear_sender(CAT), tone_at(3, 470, -20));
+    meeting_run(room, 0.3);
+    cat->is_cut_off = true;
+    meeting_run(room, 0.6);
+    add_with_key(room, ANN, 0);
+    cat->is_cut_off = false;
+    assert_unheard(meeting_run(room, 1), 470);
+    ck_assert_int_eq(events_of(room, TENUTO_EVENT_JOINED, CAT), 1);
+}
+
+static tenuto_status push_resend(meeting *room, uint32_t ssrc, uint16_t original)
+{
+    uint8_t packet[RTP_HEADER_BYTES + 2 + 160];
+    memset(packet, 0x90, sizeof packet);
+    tn_rtp_write_header(packet, &(rtp_packet){ssrc, original * 160U, original, 112, false, {0}});
+    write_u16(packet + RTP_HEADER_BYTES, original);
+    return tenuto_mixer_push(room->mixer, packet, sizeof packet, room->now_us);
+}
+
+START_TEST(rtx_from_an_ssrc_that_nobody_declared_gives_only_what_is_missing)
+{
+    const tenuto_payload payloads[] = {{.codec = TENUTO_CODEC_PCMU},
+                                       {112, TENUTO_CODEC_RTX, 0, 0, 0, 0}};
+    tenuto_mixer_config config = meeting_config();
+    config.added_only = true;
+    meeting *room = meeting_of(config);
+    tenuto_talker_config ann = {sizeof ann, ANN, .payload_count = 2, .payloads = payloads};
+    tenuto_mixer_add_talker(room->mixer, &ann);
+    push_made_up(room, ANN, 0);
+    push_made_up(room, ANN, 2);
+    ck_assert_int_eq(push_resend(room, 555, 1), TENUTO_OK);
+    for (uint16_t original = 3; original < 30; original++) {
+        meeting_run(room, 0.02);
+        ck_assert_int_eq(push_resend(room, 555, original), TENUTO_DROPPED);
+    }
+    ck_assert_uint_eq(talker_stats(room, ANN).recovered_by_resend, 1);
+}
+
 /* Two reports under one key, SSRC and index would give away each other's plain text. */
-START_TEST(a_places_next_talker_is_not_sent_rtcp_under_the_same_ssrc)
+START_TEST(a_places_next_talker_is_not_sent_rtcp_under_the_same_ssrc_and_index)
 {
     meeting *room = room_under_key(0, 1);
-    uint8_t rtcp[2][TENUTO_MAX_RTCP_BYTES];
+    uint8_t rtcp[TENUTO_MAX_RTCP_BYTES];
+    uint64_t streams[2];
     for (uint32_t i = 0; i < 2; i++) {
         guest *who =
             meeting_invite(room, under_key(linear_sender(ANN + 10 * i), 0), tone_at(2, 210, -20));
         meeting_run(room, 0.2);
-        ck_assert(tenuto_mixer_bye(room->mixer, who->ssrc, rtcp[i], sizeof rtcp[i], room->now_us));
+        size_t size = tenuto_mixer_bye(room->mixer, who->ssrc, rtcp, sizeof rtcp, room->now_us);
+        ck_assert_uint_gt(size, 14);
+        ck_assert_uint_ne(read_u32(rtcp + 4), 77);
+        streams[i] = (uint64_t)read_u32(rtcp + 4) << 32 | read_u32(rtcp + size - 14);
         meeting_say_bye(room, who);
         meeting_run(room, 0.8);
     }
-    ck_assert_uint_ne(read_u32(rtcp[0] + 4), read_u32(rtcp[1] + 4));
+    ck_assert_uint_ne(streams[0], streams[1]);
 }
 
 START_TEST(a_talker_whose_sequence_wraps_while_it_waits_for_a_place_still_joins)
@@ -260,11 +361,15 @@ START_TEST(a_custom_decoder_plays_for_each_talker_and_is_closed_as_often_as_open
     }
 }
 
-RUN_TESTS(TIMES(resends_and_repairs_reach_their_own_talker, REPAIR_KINDS),
+RUN_TESTS(TIMES(an_old_shared_key_ends_for_all_4_s_after_the_new_one_is_used_or_when_revoked, 2),
+          TIMES(a_recording_is_not_heard_again_whatever_became_of_its_place_and_key, REPLAY_KINDS),
+          ONCE(a_plain_stranger_who_timed_out_stays_out_once_another_talker_has_keys),
+          ONCE(rtx_from_an_ssrc_that_nobody_declared_gives_only_what_is_missing),
+          TIMES(resends_and_repairs_reach_their_own_talker, REPAIR_KINDS),
           ONCE(under_srtp_only_a_talker_who_authenticates_gets_a_place),
           ONCE(keys_differ_by_talker_and_then_plain_strangers_stay_out),
           ONCE(a_new_shared_key_reaches_all_but_those_with_their_own),
-          ONCE(a_places_next_talker_is_not_sent_rtcp_under_the_same_ssrc),
+          ONCE(a_places_next_talker_is_not_sent_rtcp_under_the_same_ssrc_and_index),
           ONCE(a_talker_whose_sequence_wraps_while_it_waits_for_a_place_still_joins),
           ONCE(payload_types_differ_by_talker_and_change_for_the_rest),
           ONCE(a_custom_decoder_plays_for_each_talker_and_is_closed_as_often_as_opened))

@@ -33,6 +33,18 @@ START_TEST(measured_size_suffices_at_any_alignment)
     ck_assert_ptr_null(tn_arena_take(&arena, SIZE_MAX));
 }
 
+START_TEST(blocks_have_red_zones_under_address_sanitizer)
+{
+    bump_arena arena = test_arena(1024);
+    char *first = tn_arena_take(&arena, 32);
+    char *second = tn_arena_take(&arena, 32);
+    ck_assert_int_eq(second - first, 32 + ARENA_RED_ZONE_BYTES);
+#ifdef POOL_ASAN
+    ck_assert(!__asan_region_is_poisoned(first, 32) && __asan_address_is_poisoned(first + 32));
+    ck_assert(__asan_address_is_poisoned(second - 1) && __asan_address_is_poisoned(second + 32));
+#endif
+}
+
 START_TEST(slots_are_aligned_apart_and_counted)
 {
     fixed_pool pool = pool_of(100, 3);
@@ -155,6 +167,7 @@ START_TEST(ring_holds_its_capacity_and_keeps_order_across_threads)
 }
 
 RUN_TESTS(TIMES(measured_size_suffices_at_any_alignment, 64),
+          ONCE(blocks_have_red_zones_under_address_sanitizer),
           ONCE(slots_are_aligned_apart_and_counted), ONCE(reuse_does_not_raise_the_high_water_mark),
           ONCE(chunks_extend_a_pool), {double_release_aborts, 1, SIGABRT},
           {foreign_release_aborts, 2, SIGABRT},

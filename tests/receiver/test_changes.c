@@ -172,6 +172,21 @@ START_TEST(plain_packets_are_refused_once_srtp_is_asked_for)
     tenuto_receiver_destroy(receiver);
 }
 
+START_TEST(the_grace_for_plain_packets_runs_from_the_change_and_can_be_revoked)
+{
+    const tenuto_keys keys[] = {keys_of(TENUTO_SRTP_NONE, 0, NULL),
+                                keys_of(TENUTO_SRTP_AEAD_AES_128_GCM, 1, NULL)};
+    scene call = under_keys(keys, 2);
+    tenuto_receiver *receiver = receiver_of(&call.config);
+    push_at(receiver, &call, 0, 0);
+    tenuto_receiver_set_keys(receiver, &keys[1]);
+    if (_i == 2)
+        tenuto_receiver_revoke_old_keys(receiver);
+    ck_assert_int_eq(push_at(receiver, &call, 1, _i == 1 ? 600 : 0.5),
+                     _i == 0 ? TENUTO_OK : TENUTO_DROPPED);
+    tenuto_receiver_destroy(receiver);
+}
+
 /* libsrtp's own handling of the MKI is the witness. */
 START_TEST(the_mki_is_where_libsrtp_looks_for_it)
 {
@@ -222,15 +237,20 @@ START_TEST(a_late_joiner_can_be_told_each_sources_rollover)
     config.first_sequence = 65535;
     scene call = empty_call();
     tenuto_sender *sender = sender_with(config, &keys);
+    for (size_t i = 0; i <= 65536; i++) {
+        tenuto_sender_write(sender, (float[160]){0}, 160, 0);
+        if (!tenuto_sender_read(sender, (uint8_t[2048]){0}, 2048))
+            ck_abort_msg("no packet was made");
+    }
     send_tone(&call, sender, 0, 3);
     tenuto_sender_destroy(sender);
     uint32_t ssrc = read_u32(call.packets[0].bytes + 8);
     ck_assert_uint_ne(ssrc, config.ssrc);
     tenuto_receiver *receiver = receiver_of(&call.config);
     tenuto_receiver_set_keys(receiver, &keys);
-    tenuto_receiver_set_rollover(receiver, ssrc + 1, 1);
+    tenuto_receiver_set_rollover(receiver, ssrc + 1, 2);
     ck_assert_int_eq(push_at(receiver, &call, 1, 0), TENUTO_DROPPED);
-    tenuto_receiver_set_rollover(receiver, ssrc, 1);
+    tenuto_receiver_set_rollover(receiver, ssrc, 2);
     ck_assert_int_eq(push_at(receiver, &call, 2, 0), TENUTO_OK);
     tenuto_receiver_destroy(receiver);
 }
@@ -321,7 +341,8 @@ START_TEST(a_packet_that_names_another_key_is_refused)
     tenuto_receiver_destroy(receiver);
 }
 
-RUN_TESTS(ONCE(a_key_may_change_just_as_the_sequence_wraps),
+RUN_TESTS(TIMES(the_grace_for_plain_packets_runs_from_the_change_and_can_be_revoked, 3),
+          ONCE(a_key_may_change_just_as_the_sequence_wraps),
           ONCE(a_packet_that_names_another_key_is_refused),
           TIMES(key_and_payload_types_change_in_mid_call_with_nothing_concealed,
                 2 * COUNT(CHANGES)),

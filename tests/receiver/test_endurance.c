@@ -44,7 +44,7 @@ static bool measure_work(tenuto_receiver *receiver, int64_t now_us)
 {
     static int64_t taken_in;
     static int64_t emitted;
-    const playout_meter *meter = &receiver->audio.meter;
+    const playout_meter *meter = &receiver->stream.audio.meter;
     most_taken_in_one_pull =
         max_i64(most_taken_in_one_pull, shared_get(&meter->taken_in) - taken_in);
     most_decoded_in_one_pull =
@@ -126,7 +126,7 @@ START_TEST(the_search_for_a_frames_place_is_spread_over_pulls)
         tenuto_receiver_push_frame(receiver, 111, (uint16_t)number, number * FRAMES * 120, packet,
                                    sizeof packet, 0);
     }
-    const jitter_buffer *buffer = &receiver->audio.intake.buffer;
+    const jitter_buffer *buffer = &receiver->stream.audio.intake.buffer;
     size_t most_placed_far_in = 0;
     for (int64_t pull = 0; pull < 800; pull++) {
         ticks before = buffer->held;

@@ -1,5 +1,5 @@
-#include "rtp/crypto.h"
-#include "rtp/keys.h"
+#include "srtp/key_ring.h"
+#include "srtp/keys.h"
 #include "support/scene.h"
 
 #include <string.h>
@@ -53,7 +53,7 @@ START_TEST(a_wrong_key_plays_nothing)
     ck_assert(largest_step(result.heard) == 0);
 }
 
-START_TEST(the_rollover_counter_lets_a_late_joiner_in)
+START_TEST(a_wrap_before_the_first_packet_is_found_without_being_told)
 {
     tenuto_sender_config sender = sender_of(TENUTO_CODEC_PCMU);
     sender.first_sequence = 65530;
@@ -62,57 +62,93 @@ START_TEST(the_rollover_counter_lets_a_late_joiner_in)
     scene call = encrypted(spoken, sender, TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80);
     for (size_t i = 0; i < 20; i++)
         call.packets[i].arrival_us = LOST;
-    ck_assert_uint_eq(scene_play(&call).stats.packets_received, 0);
-    call.config.srtp_rollover = 1;
     speech_fate fate = follow_speech(spoken, scene_play(&call).heard, 0.5, 2.8);
     assert_between(fate.missing_percent, 0, 1);
     assert_between(fate.mean_delay_ms, 20, 60);
 }
 
-static crypto_session session_of(tenuto_srtp_suite suite, uint32_t rollover)
+static key_ring ring_of(tenuto_srtp_suite suite)
 {
-    crypto_session session = {.usual_rollover = rollover};
+    key_ring ring = {0};
     tenuto_keys keys = keys_of(suite, TEST_KEY, NULL);
-    ck_assert_int_eq(tn_crypto_set_keys(&session, &keys, (crypto_party){0}), TENUTO_OK);
-    return session;
+    ck_assert_int_eq(tn_key_ring_set(&ring, &keys, (ring_owner){0}), TENUTO_OK);
+    return ring;
+}
+
+typedef struct {
+    uint32_t words[16];
+    size_t size;
+} sealed;
+
+static sealed seal(key_ring *ring, uint32_t ssrc, uint32_t index)
+{
+    sealed packet = {0};
+    tn_rtp_write_header((uint8_t *)packet.words,
+                        &(rtp_packet){.sequence = (uint16_t)index, .ssrc = ssrc});
+    packet.size = tn_key_ring_protect(ring, (uint8_t *)packet.words, 20, false);
+    return packet;
+}
+
+static unprotect_result unseal(key_ring *ring, sealed packet, uint32_t rollover)
+{
+    return tn_key_ring_unprotect(ring, &(srtp_peer){.rollover = rollover},
+                                 &(byte_span){(uint8_t *)packet.words, packet.size}, false, 0);
 }
 
 START_TEST(a_set_rollover_counter_still_follows_the_next_wrap)
 {
-    crypto_session sender = session_of(TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, 0);
-    crypto_session joiner = session_of(TENUTO_SRTP_AES_CM_128_HMAC_SHA1_80, 1);
-    for (uint32_t index = 0; index < 3 * 65536; index += 1000) {
-        uint32_t words[16] = {0};
-        tn_rtp_write_header((uint8_t *)words,
-                            &(rtp_packet){.sequence = (uint16_t)index, .ssrc = 7});
-        size_t size = tn_crypto_protect(&sender, (uint8_t *)words, 20, false);
-        if (index > 65536)
-            ck_assert_int_eq(
-                tn_crypto_unprotect(&joiner, &(byte_span){(uint8_t *)words, size}, false, 0),
-                CRYPTO_OK);
+    key_ring sender = ring_of((tenuto_srtp_suite)(_i + 1));
+    key_ring joiner = ring_of((tenuto_srtp_suite)(_i + 1));
+    for (uint32_t index = 0; index < 6 * 65536; index += 1000) {
+        sealed packet = seal(&sender, 7, index);
+        if (index < 3 * 65536)
+            continue;
+        ck_assert_int_eq(unseal(&joiner, packet, 3), UNPROTECTED);
+        ck_assert_int_eq(unseal(&joiner, packet, 3), REPLAYED);
     }
-    tn_crypto_close(&sender);
-    tn_crypto_close(&joiner);
+    tn_key_ring_close(&sender);
+    tn_key_ring_close(&joiner);
 }
 
-START_TEST(state_is_kept_for_a_bounded_number_of_sources)
+/* From every part of the sequence's range, since that decides where the wraps fall. */
+START_TEST(a_long_outage_heals_itself_and_a_longer_one_when_the_count_is_told)
 {
-    crypto_session session = session_of(TENUTO_SRTP_AEAD_AES_128_GCM, 0);
-    for (uint32_t turn = 0; turn < 100 + 2; turn++) {
-        /* At the end, the same packet again from a recent source and from a forgotten one. */
-        uint32_t ssrc = turn < 100 ? turn : (101 - turn) * 90;
-        uint32_t words[16] = {0};
-        tn_rtp_write_header((uint8_t *)words, &(rtp_packet){.ssrc = ssrc});
-        size_t size = tn_crypto_protect(&session, (uint8_t *)words, 20, false);
-        ck_assert_int_eq(
-            tn_crypto_unprotect(&session, &(byte_span){(uint8_t *)words, size}, false, 0),
-            turn == 100 ? CRYPTO_REPLAYED : CRYPTO_OK);
+    const uint32_t outages[] = {33000, 45000, 65000, 200000};
+    for (uint32_t start = 100; start < 140000; start += 13000) {
+        key_ring sender = ring_of(TENUTO_SRTP_AEAD_AES_128_GCM);
+        key_ring reader = ring_of(TENUTO_SRTP_AEAD_AES_128_GCM);
+        sealed heard = {0};
+        for (uint32_t index = 100; index < start + outages[_i]; index += 1000) {
+            sealed packet = seal(&sender, 7, index);
+            if (index <= start)
+                ck_assert_int_eq(unseal(&reader, heard = packet, 0), UNPROTECTED);
+        }
+        sealed packet = seal(&sender, 7, start + outages[_i]);
+        if (outages[_i] > 65535) {
+            ck_assert_int_ne(unseal(&reader, packet, 0), UNPROTECTED);
+            tn_key_ring_set_rollover(&reader, 7, (start + outages[_i]) >> 16);
+        }
+        ck_assert_int_eq(unseal(&reader, packet, 0), UNPROTECTED);
+        ck_assert_int_ne(unseal(&reader, heard, 0), UNPROTECTED);
+        tn_key_ring_close(&sender);
+        tn_key_ring_close(&reader);
     }
-    tn_crypto_close(&session);
+}
+
+START_TEST(a_receiver_remembers_the_last_64_sources)
+{
+    key_ring ring = ring_of(TENUTO_SRTP_AEAD_AES_128_GCM);
+    for (uint32_t ssrc = 0; ssrc < 100; ssrc++)
+        ck_assert_int_eq(unseal(&ring, seal(&ring, ssrc, 0), 0), UNPROTECTED);
+    ck_assert_int_eq(unseal(&ring, seal(&ring, 36, 0), 0), REPLAYED);
+    ck_assert_int_eq(unseal(&ring, seal(&ring, 35, 0), 0), UNPROTECTED);
+    tn_key_ring_close(&ring);
 }
 
 RUN_TESTS(TIMES(every_suite_plays_what_plain_rtp_does, 4),
           TIMES(forged_and_replayed_packets_change_nothing_but_a_counter, 4),
-          ONCE(a_wrong_key_plays_nothing), ONCE(the_rollover_counter_lets_a_late_joiner_in),
-          ONCE(a_set_rollover_counter_still_follows_the_next_wrap),
-          ONCE(state_is_kept_for_a_bounded_number_of_sources))
+          ONCE(a_wrong_key_plays_nothing),
+          ONCE(a_wrap_before_the_first_packet_is_found_without_being_told),
+          TIMES(a_set_rollover_counter_still_follows_the_next_wrap, 4),
+          TIMES(a_long_outage_heals_itself_and_a_longer_one_when_the_count_is_told, 4),
+          ONCE(a_receiver_remembers_the_last_64_sources))

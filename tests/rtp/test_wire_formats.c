@@ -87,7 +87,7 @@ START_TEST(the_largest_rtcp_fits_its_buffer)
         message.nacked[message.nacked_count] = (uint16_t)(100 * message.nacked_count),
         message.nacked_count++;
     uint8_t out[2 * TENUTO_MAX_RTCP_BYTES];
-    ck_assert_uint_le(tn_rtcp_write(&message, out) + CRYPTO_TRAILER_BYTES, TENUTO_MAX_RTCP_BYTES);
+    ck_assert_uint_le(tn_rtcp_write(&message, out) + SRTP_TRAILER_BYTES, TENUTO_MAX_RTCP_BYTES);
 }
 
 /* With K = 2 the points are 1 and 2, and the first repair is at 4: 2 times the first symbol plus 3

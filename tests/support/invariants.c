@@ -107,11 +107,11 @@ static const char *pull(actor *self, size_t frames)
     for (size_t i = 0; i < frames * self->channels; i++)
         samples[i] = 2;
     tenuto_receiver_pull(self->receiver, samples, frames, self->now_us);
-    self->now_us += (int64_t)frames * 1000000 / self->receiver->audio.output_hz;
+    self->now_us += (int64_t)frames * 1000000 / self->receiver->stream.audio.output_hz;
     for (size_t i = 0; i < frames * self->channels; i++)
         if (!(samples[i] >= -1 && samples[i] <= 1))
             return "a sample is unwritten, out of range or not finite";
-    return check_buffer(&self->receiver->audio.intake.buffer);
+    return check_buffer(&self->receiver->stream.audio.intake.buffer);
 }
 
 static const char *check_the_end(actor *self)
@@ -120,12 +120,11 @@ static const char *check_the_end(actor *self)
     tenuto_receiver_flush(receiver);
     for (size_t i = 0; i < 8; i++)
         pull(self, 100);
-    tn_supply_reclaim(&receiver->supply);
-    size_t out = tn_pool_in_use(&receiver->supply.pool);
+    tn_supply_reclaim(&receiver->stream.supply);
+    size_t out = tn_pool_in_use(&receiver->stream.supply.pool);
+    tenuto_receiver_feedback(receiver, NULL, 0, self->now_us + 3000000);
+    out = tn_pool_in_use(&receiver->stream.supply.pool);
     size_t held = 0;
-    const source_gate *gate = &receiver->network.gate;
-    for (size_t i = 0; i < gate->held_count; i++)
-        held += gate->held[i].stored ? slots_for(gate->held[i].stored->size) : 0;
     tenuto_stats stats = TENUTO_STATS_INIT;
     tenuto_receiver_stats(receiver, &stats);
     if (out != held || stats.pool_slots_in_use != out || stats.buffered_ms != 0)

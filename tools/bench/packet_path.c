@@ -63,7 +63,7 @@ static double push_burst(tenuto_receiver *receiver, size_t first, size_t count)
 
 static double take_in_burst(tenuto_receiver *receiver, size_t first, size_t count)
 {
-    frame_intake *intake = &receiver->audio.intake;
+    frame_intake *intake = &receiver->stream.audio.intake;
     int64_t start_ns = now_ns();
     intake->now_us = (int64_t)(first + count) * PACKET_US;
     intake->clock = ticks_from_us(intake->now_us);

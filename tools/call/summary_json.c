@@ -36,6 +36,7 @@ static void add_own_fields(json_writer *json, const tenuto_stats *stats)
     json_number(json, "meanDelayMs", summary_mean_wait_ms(stats));
     FIELD("delayMs", delay_ms);
     FIELD("targetDelayMs", target_delay_ms);
+    FIELD("delayLimitMs", delay_limit_ms);
     FIELD("comfortNoiseSamples", comfort_noise_samples);
     FIELD("recoveredByRed", recovered_by_red);
     FIELD("recoveredByOpusFec", recovered_by_opus_fec);

@@ -176,16 +176,15 @@ static void explain_no_audio(const listener *self, call *call)
 }
 
 /* What a config cannot say: an MKI, session parameters, and the keys after the first. */
-static void set_further_keys(call *call, const stream_description *stream, bool is_mixing)
+static void set_further_keys(call *call, const stream_description *stream)
 {
     tenuto_keys keys[MAX_LIVE_SECRETS];
     for (size_t i = 0, count = stream_list_keys(stream, keys); i < count; i++)
         if (call_set_keys(call, 0, &keys[i]) != TENUTO_OK)
             fail("cannot set the SRTP keys");
-    size_t usable = is_mixing ? 1 : MAX_LIVE_SECRETS;
-    if (stream->other_secrets.count >= usable)
-        note("warning: of %zu SRTP keys, %s uses only the first %zu",
-             stream->other_secrets.count + 1, is_mixing ? "--mix" : "receive", usable);
+    if (stream->other_secrets.count >= MAX_LIVE_SECRETS)
+        note("warning: of %zu SRTP keys, receive uses only the first %d",
+             stream->other_secrets.count + 1, MAX_LIVE_SECRETS);
 }
 
 int run_receive(const options *options)
@@ -206,7 +205,7 @@ int run_receive(const options *options)
                                    .anyone = &stream,
                                    .decoders = telephone_decoders(),
                                    .decoder_count = TELEPHONE_DECODER_COUNT});
-    set_further_keys(&call, &stream, self.is_mixing);
+    set_further_keys(&call, &stream);
     call.is_live = true;
     open_sockets(&self, options);
     char title[80];

@@ -1,6 +1,6 @@
 #include "replay/key_search.h"
 
-#include "rtp/keys.h"
+#include "srtp/keys.h"
 
 #include <stdlib.h>
 
@@ -47,25 +47,25 @@ void key_search_begin(key_search *self, key_store *store, const stream_sdp *sdp,
         add_key(self, store, other, 0);
 }
 
-static bool opens_at(crypto_session *session, byte_span *packet, uint32_t rollover)
+static bool opens_at(key_ring *session, byte_span *packet, uint32_t rollover)
 {
-    return tn_crypto_set_rollover(session, read_u32(packet->data + 8), rollover) == TENUTO_OK &&
-           tn_crypto_unprotect(session, packet, false, 0) == CRYPTO_OK;
+    srtp_peer peer = {.rollover = rollover};
+    return was_let_through(tn_key_ring_unprotect(session, &peer, packet, false, 0));
 }
 
 static bool try_key(key_search *self, const srtp_secret *secret, byte_span *packet)
 {
     tenuto_keys given = srtp_secret_keys(secret);
     tenuto_keys keys;
-    crypto_session session = {0};
+    key_ring session = {0};
     bool is_open = false;
     if (!tn_keys_resolve(&given, &keys).problem &&
-        tn_crypto_set_keys(&session, &keys, (crypto_party){.is_receiver = true}) == TENUTO_OK) {
+        tn_key_ring_set(&session, &keys, (ring_owner){.is_receiver = true}) == TENUTO_OK) {
         uint32_t wraps = self->failures % SEEK_WRAPS_EVERY < 2 ? MOST_WRAPS_SOUGHT : 1;
         for (uint32_t i = 0; i <= wraps && !is_open; i++)
             is_open = opens_at(&session, packet, self->rollover + i);
     }
-    tn_crypto_close(is_open ? &self->session : &session);
+    tn_key_ring_close(is_open ? &self->session : &session);
     if (is_open)
         self->session = session;
     return is_open;
@@ -88,16 +88,15 @@ static bool find_key(key_search *self, const key_store *store, byte_span *packet
 uint32_t key_search_open(key_search *self, const key_store *store, byte_span *packet,
                          int64_t time_us)
 {
-    bool is_open =
-        (self->key && tn_crypto_unprotect(&self->session, packet, false, 0) == CRYPTO_OK) ||
-        find_key(self, store, packet, time_us);
+    bool is_open = (self->key && opens_at(&self->session, packet, 0)) ||
+                   find_key(self, store, packet, time_us);
     self->failures = is_open ? 0 : self->failures + 1;
     if (is_open)
-        self->rollover = tn_crypto_rollover(&self->session, read_u32(packet->data + 8));
+        self->rollover = tn_key_ring_rollover(&self->session, read_u32(packet->data + 8));
     return is_open ? self->key : 0;
 }
 
 void key_search_end(key_search *self)
 {
-    tn_crypto_close(&self->session);
+    tn_key_ring_close(&self->session);
 }

@@ -4,7 +4,7 @@
 #define REPLAY_KEY_SEARCH_H
 
 #include "capture/stream_sdp.h"
-#include "rtp/crypto.h"
+#include "srtp/key_ring.h"
 
 typedef struct {
     srtp_secret secret;
@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     size_t first; /* This stream's keys in the store. */
     size_t end;
-    crypto_session session;
+    key_ring session;
     uint32_t key; /* The last that opened a packet, or 0. */
     uint32_t rollover;
     uint32_t failures; /* In a row. */

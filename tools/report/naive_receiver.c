@@ -4,8 +4,8 @@
 #include "codec/decoder.h"
 #include "dsp/signal.h"
 #include "repair/red.h"
-#include "rtp/keys.h"
 #include "rtp/rtp.h"
+#include "srtp/keys.h"
 
 #include <stdlib.h>
 
@@ -15,12 +15,13 @@ void naive_receiver_init(naive_receiver *self, const stream_description *stream,
     *self = (naive_receiver){.sender = *sender};
     self->format = tn_payload_format(&stream->payloads[0]);
     tenuto_keys keys = keys_of(sender->srtp_suite, sender->srtp_key, NULL);
-    tn_crypto_set_keys(&self->crypto, &keys, (crypto_party){.is_receiver = true});
+    tn_key_ring_set(&self->crypto, &keys, (ring_owner){.is_receiver = true});
 }
 
 static bool read_primary(naive_receiver *self, byte_span datagram, rtp_packet *packet)
 {
-    if (tn_crypto_unprotect(&self->crypto, &datagram, false, 0) != CRYPTO_OK ||
+    if (!was_let_through(
+            tn_key_ring_unprotect(&self->crypto, &(srtp_peer){0}, &datagram, false, 0)) ||
         !tn_rtp_parse(datagram, packet) || packet->ssrc != self->sender.ssrc)
         return false;
     if (self->sender.red_depth == 0)
@@ -111,7 +112,7 @@ void naive_receiver_finish(naive_receiver *self, double delay_ms, audio_clip *cl
             fastest_us = min_i64(fastest_us, transit_us(self, &self->packets[i]));
         play(self, max_i64(fastest_us, 0) + (int64_t)(1000 * delay_ms), clip);
     }
-    tn_crypto_close(&self->crypto);
+    tn_key_ring_close(&self->crypto);
     free(self->packets);
     free(self->bytes);
 }

@@ -4,8 +4,8 @@
 #define REPORT_NAIVE_RECEIVER_H
 
 #include "report/clip.h"
-#include "rtp/crypto.h"
 #include "sdp/stream_description.h"
+#include "srtp/key_ring.h"
 
 typedef struct {
     int64_t start; /* In units of the RTP clock since the first sample. */
@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     tenuto_sender_config sender;
     payload_format format;
-    crypto_session crypto;
+    key_ring crypto;
     naive_packet *packets;
     size_t packet_count;
     size_t packet_capacity;

@@ -56,7 +56,8 @@ SIGNATURES = dict(
     mixer_bye="zpupzt", mixer_pull="vppzt", mixer_pull_s16="vppzt", mixer_own_mix="ipupz", mixer_channels="up",
     mixer_set_gain="ipuf", mixer_set_mute="ipub", mixer_set_position="ipufff", mixer_set_listener="ipfff",
     mixer_set_delay="ipuuu", mixer_flush="ipu", mixer_talkers="zppz", mixer_stats="ipp", mixer_talker_stats="ipup",
-    mixer_talker_state="ipup", mixer_poll_event="bppp")
+    mixer_talker_state="ipup", mixer_poll_event="bppp", mixer_revoke_old_keys="vp", mixer_talker_audio="ipupz",
+    receiver_revoke_old_keys="vp", receiver_sender_time="bpp")
 
 _FILE = {"win32": "libtenuto.dll", "darwin": "libtenuto.dylib"}.get(sys.platform, "libtenuto.so")
 library = ctypes.CDLL(str(Path(__file__).with_name(_FILE)))  # CDLL releases the GIL in every call.

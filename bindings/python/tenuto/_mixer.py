@@ -46,7 +46,7 @@ class Mixer(Player):
     def __init__(self, sample_rate: int = 48000, channels: int = 1, *, max_talkers: int = 32,
                  timeout_ms: int = 10000, added_only: bool = False, max_mixed: int = 0, audio_level_id: int = 0,
                  silence_dbov: int = -60, own_mix_frames: int = 0, space: str | None = None, room_decay_ms: int = 0,
-                 hrtf: Hrtf | None = None, **receiver: Any) -> None:
+                 hrtf: Hrtf | None = None, talker_audio_frames: int = 0, **receiver: Any) -> None:
         """The keywords are the fields of tenuto_mixer_config, and then those of Receiver, for each talker.
 
         `space` is "stereo", "binaural" (which needs `hrtf`), "ambix", "5.1" or "7.1"."""
@@ -54,9 +54,10 @@ class Mixer(Player):
             max_talkers=max_talkers, timeout_ms=timeout_ms, added_only=bool(added_only), max_mixed=max_mixed,
             audio_level_id=audio_level_id, silence_dbov=silence_dbov, own_mix_frames=own_mix_frames,
             space=choice("space", space or "none", SPACES), room_decay_ms=room_decay_ms,
-            hrtf=None if hrtf is None else _hrtf_struct(hrtf))
+            talker_audio_frames=talker_audio_frames, hrtf=None if hrtf is None else _hrtf_struct(hrtf))
         super().__init__(sample_rate, channels, **receiver)
         del self._fields
+        self._talker_channels = channels if space in (None, "none") else 1
 
     def _create(self, config: _structs.Config) -> Handle:
         handle = Handle("mixer", _structs.MixerConfig(receiver=config, **self._fields),
@@ -119,6 +120,16 @@ class Mixer(Player):
         with handle.audio:
             check(handle.call("own_mix", whole("ssrc", ssrc), block.ctypes.data, len(block)),
                   b"frames must be those of the last pull, and at most own_mix_frames")
+        return block
+
+    def talker_audio(self, ssrc: int, frames: int) -> NDArray[np.float32]:
+        """One talker's audio in the last pull, before its gain, mute and position. With a space it is mono."""
+        handle = self._open()
+        block = empty_block(frames, self._talker_channels, np.float32)
+        with handle.audio:
+            status = handle.call("talker_audio", whole("ssrc", ssrc), block.ctypes.data, len(block))
+        misuse = b"frames must be those of the last pull, and at most talker_audio_frames"
+        check(status, misuse if status == -1 else None)
         return block
 
     def set_gain(self, ssrc: int, gain_db: float) -> None:

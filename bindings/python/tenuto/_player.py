@@ -88,3 +88,9 @@ class Player(Closable):
     def set_keys(self, keys: Keys | None) -> None:
         """Changes the SRTP keys. None is plain RTP."""
         self._open().on_network("set_keys", ctypes.byref(keys_struct(keys)))
+
+    def revoke_old_keys(self) -> None:
+        """From now on only the newest keys are accepted. Without this, the old ones last for 4 s more."""
+        handle = self._open()
+        with handle.network:
+            handle.call("revoke_old_keys")

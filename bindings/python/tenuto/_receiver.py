@@ -51,6 +51,11 @@ class Receiver(Player):
         has_played = self._open().call("playing", ctypes.byref(ssrc), ctypes.byref(timestamp))
         return (ssrc.value, timestamp.value) if has_played else None
 
+    def sender_time(self) -> int | None:
+        """What the sender's wall clock showed at that sample, in Unix microseconds, once it has sent a report."""
+        unix_us = ctypes.c_int64()
+        return unix_us.value if self._open().call("sender_time", ctypes.byref(unix_us)) else None
+
     def stats(self) -> Stats:
         stats = blank(Stats)
         check(self._open().call("stats", stats))

@@ -114,6 +114,7 @@ class Stats(Record):
     stereo_packets_received: U64
     neural_concealment: Flag
     neural_enhancer: Flag
+    delay_limit_ms: F64
 
 
 class Event(Record):
@@ -180,3 +181,4 @@ class TalkerState(Record):
     is_added: Flag
     speaking_s: F64
     undecoded_s: F64
+    sender_time_us: I64

@@ -66,7 +66,8 @@ class Hrtf(Struct):
 class MixerConfig(Struct):
     _fields_ = (_run_of(c_uint32, "size max_talkers timeout_ms added_only max_mixed audio_level_id")
                 + _run_of(c_int32, "silence_dbov") + _run_of(c_uint32, "own_mix_frames space room_decay_ms")
-                + _run_of(c_void_p, "hrtf receiver memory") + _run_of(c_size_t, "memory_bytes"))
+                + _run_of(c_void_p, "hrtf receiver memory") + _run_of(c_size_t, "memory_bytes")
+                + _run_of(c_uint32, "talker_audio_frames reserved"))
 
 
 class TalkerConfig(Struct):

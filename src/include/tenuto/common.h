@@ -19,7 +19,7 @@ extern "C" {
 #endif
 
 #define TENUTO_VERSION_MAJOR 1
-#define TENUTO_VERSION_MINOR 1
+#define TENUTO_VERSION_MINOR 2
 #define TENUTO_VERSION_PATCH 0
 
 /* The _INIT of a struct that the library fills: its size, and zeros. */

@@ -52,8 +52,9 @@ typedef struct tenuto_decoder {
 
     /* The rest may be NULL. */
 
-    /* Audio side, before the first frame of each source. Without it, `state` is zeroed, unless
-     * there is an `open`. */
+    /* Audio side, before the first frame of each source, and after frames that it never saw: a
+     * flush, a long loss, or a mixer's skipping. Without it, `state` is zeroed, unless there is an
+     * `open`. */
     void (*reset)(void *context, void *state);
 
     /* Audio side. Writes the codec's own guess at missing audio, or its noise after a frame that

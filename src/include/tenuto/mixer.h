@@ -42,12 +42,17 @@ typedef struct tenuto_mixer_config {
     /* Optional: tenuto_mixer_size() bytes, at any alignment, that outlive the mixer. */
     void *memory;
     size_t memory_bytes;
+
+    /* The longest pull that tenuto_mixer_talker_audio follows: up to 48000. With any, a talker is
+     * decoded even while it is muted or not among the loudest. */
+    uint32_t talker_audio_frames;
+    uint32_t reserved; /* 0. */
 } tenuto_mixer_config;
 
 #define TENUTO_MIXER_CONFIG_INIT                                                                   \
     {                                                                                              \
         sizeof(tenuto_mixer_config), 32, 10000, 0, 0, 0, -60, 0, TENUTO_SPACE_NONE, 0, NULL, NULL, \
-            NULL, 0                                                                                \
+            NULL, 0, 0, 0                                                                          \
     }
 
 /* What signalling tells of one talker. All of it is copied. */
@@ -89,6 +94,7 @@ typedef struct tenuto_talker_state {
     uint32_t is_added;          /* By tenuto_mixer_add_talker, and not removed since. */
     double speaking_s;          /* In all. */
     double undecoded_s;         /* In all: the time for which its stated level spared decoding. */
+    int64_t sender_time_us;     /* As tenuto_receiver_sender_time, or 0 where that is false. */
 } tenuto_talker_state;
 
 #define TENUTO_TALKER_STATE_INIT TENUTO_SIZED(tenuto_talker_state)
@@ -151,17 +157,24 @@ TENUTO_API bool tenuto_mixer_last_talker(const tenuto_mixer *mixer, uint32_t *ss
 TENUTO_API tenuto_status tenuto_mixer_add_talker(tenuto_mixer *mixer,
                                                  const tenuto_talker_config *talker);
 
-/* Does what a BYE does: the talker's buffered audio plays out, and then it leaves. */
+/* Does what a BYE does: the talker's buffered audio plays out, and then it leaves. For 500 ms,
+ * packets that carry on from its last are taken to have been in flight. They do not keep it. */
 TENUTO_API tenuto_status tenuto_mixer_end_talker(tenuto_mixer *mixer, uint32_t ssrc);
 
 /* Fades a talker out and frees its place. Its packets are refused until the place is reused or it
- * is added again. */
+ * is added again. Another can be added at once. If several are replaced together, the packets of
+ * all but the first new one get TENUTO_FULL until the old have faded, which takes 40 ms of pulls.
+ */
 TENUTO_API tenuto_status tenuto_mixer_remove_talker(tenuto_mixer *mixer, uint32_t ssrc);
 
-/* As the receiver's, for newcomers and for each talker that was not given its own. */
+/* As the receiver's, for newcomers and for each talker that was not given its own. The 4 s of the
+ * old keys start for all when anyone first uses the new. */
 TENUTO_API tenuto_status tenuto_mixer_set_payloads(tenuto_mixer *mixer,
                                                    const tenuto_payload *payloads, size_t count);
 TENUTO_API tenuto_status tenuto_mixer_set_keys(tenuto_mixer *mixer, const tenuto_keys *keys);
+
+/* As the receiver's, for the shared keys and for every talker's own. */
+TENUTO_API void tenuto_mixer_revoke_old_keys(tenuto_mixer *mixer);
 
 /* Writes RTCP that is due, sets `*ssrc` to the talker to send it to, and returns its size. Call it
  * until it returns 0, after each push and about every 10 ms. `capacity` is at least
@@ -186,6 +199,13 @@ TENUTO_API void tenuto_mixer_pull_s16(tenuto_mixer *mixer, int16_t *samples, siz
  * everyone. `frame_count` must be that of the pull, and no more than `own_mix_frames`. */
 TENUTO_API tenuto_status tenuto_mixer_own_mix(tenuto_mixer *mixer, uint32_t ssrc, float *samples,
                                               size_t frame_count);
+
+/* One talker's audio in the last pull, before its gain, mute and position. It has the receiver
+ * config's channels, or one if there is a space. It is silence if the talker is not here, or states
+ * a silent level. `frame_count` must be that of the pull, and no more than `talker_audio_frames`.
+ */
+TENUTO_API tenuto_status tenuto_mixer_talker_audio(tenuto_mixer *mixer, uint32_t ssrc,
+                                                   float *samples, size_t frame_count);
 
 /* ---- Any thread, without waiting. What is heard glides to a new setting within 40 ms. ---- */
 

@@ -128,12 +128,17 @@ TENUTO_API tenuto_status tenuto_receiver_set_payloads(tenuto_receiver *receiver,
 
 /* Changes the keys, or the suite, or to or from plain RTP. Our RTCP changes at once. The three keys
  * before are still accepted, until 4 s after a packet first comes under a newer one; a key with an
- * MKI stays so long as the newer ones have one too. Plain RTP that was arriving is accepted for 1 s
- * more, or until a packet authenticates. It allocates. On failure nothing changes. */
+ * MKI stays so long as the newer ones have one too. Plain RTP that was arriving is accepted until a
+ * packet authenticates, for at most 1 s from the last push or feedback. It allocates. On failure
+ * nothing changes. */
 TENUTO_API tenuto_status tenuto_receiver_set_keys(tenuto_receiver *receiver,
                                                   const tenuto_keys *keys);
 
-/* How often the sequence of `ssrc` has wrapped, for a source that was running before we joined. */
+/* From now on only the newest keys are accepted. Audio that has already arrived still plays. */
+TENUTO_API void tenuto_receiver_revoke_old_keys(tenuto_receiver *receiver);
+
+/* How often the sequence of `ssrc` has wrapped, for a source that was running before we joined, or
+ * of which more than 65535 packets were missed. One wrap is found without being told. */
 TENUTO_API tenuto_status tenuto_receiver_set_rollover(tenuto_receiver *receiver, uint32_t ssrc,
                                                       uint32_t rollover);
 
@@ -148,7 +153,8 @@ TENUTO_API size_t tenuto_receiver_bye(tenuto_receiver *receiver, void *rtcp, siz
 
 /* ---- Audio side: no allocation, lock or system call, and work in proportion to the block ---- */
 
-/* Always fills `frame_count` frames, of any number, with samples from -1 to 1. */
+/* Always fills `frame_count` frames, of any number, with samples from -1 to 1. If pulls stop for
+ * over 400 ms, the audio that waited is dropped, except in the queue profile. */
 TENUTO_API void tenuto_receiver_pull(tenuto_receiver *receiver, float *samples, size_t frame_count,
                                      int64_t now_us);
 TENUTO_API void tenuto_receiver_pull_s16(tenuto_receiver *receiver, int16_t *samples,
@@ -164,9 +170,15 @@ TENUTO_API tenuto_status tenuto_receiver_set_delay(tenuto_receiver *receiver, ui
 TENUTO_API void tenuto_receiver_flush(tenuto_receiver *receiver);
 
 /* The source and RTP timestamp of the sample that the next pull starts with, for lip sync. Returns
- * false until something has played. Either pointer may be NULL. */
+ * false until something has played. Either pointer may be NULL. It never runs backwards unless the
+ * sender's timestamps do. While audio is overdue it stands still, and through a pause that the
+ * sender announced it goes on. */
 TENUTO_API bool tenuto_receiver_playing(const tenuto_receiver *receiver, uint32_t *ssrc,
                                         uint32_t *timestamp);
+
+/* What the sender's wall clock showed at that sample, as Unix time. Returns false until the source
+ * that is playing has sent a sender report. */
+TENUTO_API bool tenuto_receiver_sender_time(const tenuto_receiver *receiver, int64_t *unix_us);
 
 #ifdef __cplusplus
 }

@@ -79,6 +79,10 @@ typedef struct tenuto_stats {
      */
     uint32_t neural_concealment;
     uint32_t neural_enhancer;
+
+    /* Now: the maximum delay, or less if the pool cannot hold that much of this stream. The minimum
+     * delay gives way to it. Raise `bitrate_bps` or `capacity_ms` for more. */
+    double delay_limit_ms;
 } tenuto_stats;
 
 #define TENUTO_STATS_INIT TENUTO_SIZED(tenuto_stats)
