@@ -5,7 +5,7 @@ string(FIND "${CMAKE_C_FLAGS}" "-fsanitize" sanitizer_place)
 string(COMPARE NOTEQUAL ${sanitizer_place} -1 is_sanitized)
 
 add_library(test_support STATIC
-  support/invariants.c support/scene.c support/sound.c support/suite.c)
+  support/scene.c support/sound.c support/suite.c)
 tenuto_configure(test_support)
 target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PUBLIC
@@ -59,6 +59,8 @@ if(NOT is_sanitized)
   add_program_test(receiver/test_no_allocation.c support/watch.c)
 endif()
 
+set(history_seeds $<IF:${is_sanitized},200,1000>)
+add_subdirectory(histories)
 add_subdirectory(fuzz)
 add_subdirectory(mix)
 

@@ -13,3 +13,5 @@ foreach(name capture capture_file mixer receiver red repair rtcp rtp sdp tcp tel
   tenuto_configure(fuzz_${name})
   target_link_libraries(fuzz_${name} PRIVATE test_support)
 endforeach()
+target_link_libraries(fuzz_mixer PRIVATE history)
+target_link_libraries(fuzz_receiver PRIVATE history)

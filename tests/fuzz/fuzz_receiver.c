@@ -1,13 +1,9 @@
+/* The input draws a receiver's settings and its history, as a seed does in tests/histories. */
 #include "fuzz/fuzz.h"
-#include "support/invariants.h"
-
-#include <stdio.h>
+#include "histories/history.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    const char *broken = run_script((byte_span){data, size});
-    if (broken)
-        fprintf(stderr, "%s\n", broken);
-    require(!broken);
+    history_fuzz(data, size, false);
     return 0;
 }

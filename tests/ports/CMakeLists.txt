@@ -41,3 +41,8 @@ foreach(path ${suites})
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
 endforeach()
+
+if("histories" MATCHES "^(${SUITES})")
+  set(history_seeds 200)
+  add_subdirectory(${top}/tests/histories histories)
+endif()

@@ -1,21 +1,8 @@
-/* Random abuse, floods, empty pools and very long calls. */
+/* Floods, empty pools and very long calls. */
 #include "receiver/receiver.h"
-#include "support/invariants.h"
 #include "support/scene.h"
 
 #include <string.h>
-
-START_TEST(invariants_hold_under_random_calls)
-{
-    random_source luck = {(uint64_t)_i};
-    for (int round = 0; round < 25; round++) {
-        uint8_t script[1500];
-        for (size_t i = 0; i < sizeof script; i++)
-            script[i] = (uint8_t)random_bits(&luck);
-        const char *broken = run_script((byte_span){script, sizeof script});
-        ck_assert_msg(!broken, "round %d: %s", round, broken);
-    }
-}
 
 START_TEST(packets_and_samples_add_up)
 {
@@ -216,7 +203,7 @@ START_TEST(a_day_long_call_ends_as_it_began)
 }
 
 RUN_TESTS(ONCE(the_search_for_a_frames_place_is_spread_over_pulls),
-          TIMES(invariants_hold_under_random_calls, 8), TIMES(packets_and_samples_add_up, 6),
+          TIMES(packets_and_samples_add_up, 6),
           TIMES(a_flood_costs_bounded_work_and_is_recovered_from, 4),
           EACH(the_pool_fills_with_frames_of_any_size_and_comes_back, PAYLOAD_BYTES),
 
