@@ -11,6 +11,9 @@ size_t tn_pcm_split(const payload_format *format, byte_span payload, coded_frame
     size_t count = 0;
     while (payload.size > 0) {
         size_t size = min_size(payload.size, frame_bytes);
+        /* A sliver could not carry a crossfade, so it shares with the frame before. */
+        if (payload.size > size && payload.size - size < frame_bytes / 4)
+            size = payload.size / unit / 2 * unit;
         frames[count++] = (coded_frame){.bytes = {payload.data, size},
                                         .duration = (int32_t)(size / unit * format->clock_ticks),
                                         .is_stereo = format->channels == 2};

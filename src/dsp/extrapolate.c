@@ -72,7 +72,10 @@ static void hold_below_ceiling(extrapolator *self, const signal_format *format, 
     float allowed = self->power_ceiling * (frames < self->period ? 3.0F : 1.5F);
     float power = tn_signal_power(format, out, frames);
     float gain = power > allowed ? fminf(self->gain, sqrtf(allowed / power)) : self->gain;
-    tn_signal_ramp(format, out, frames, self->gain, gain);
+    /* A click in the history sets the filter ringing, and a slow ramp would let that through. */
+    size_t turn = gain < self->gain / 2 ? min_size(frames, frames_in(format, MS(1))) : frames;
+    tn_signal_ramp(format, out, turn, self->gain, gain);
+    tn_signal_ramp(format, out + turn * format->channels, frames - turn, gain, gain);
     self->gain = gain;
 }
 

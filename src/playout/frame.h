@@ -84,6 +84,11 @@ static inline ticks frame_end(const queued_frame *frame)
     return frame->start + frame->duration;
 }
 
+static inline ticks frame_audio(const queued_frame *frame)
+{
+    return frame->origin == ORIGIN_FORECAST ? 0 : frame->duration;
+}
+
 /* Senders that state levels often leave them off comfort noise and repairs. */
 static inline uint8_t frame_stated_level(const queued_frame *frame)
 {

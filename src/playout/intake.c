@@ -52,7 +52,10 @@ static void measure(frame_intake *self, const queued_frame *frame)
     /* That nobody pulled is not the network's doing. */
     transit -= self->is_resuming ? age - waited : 0;
     ticks guard = waited < CLOSE_CALL ? max_i64(self->pull_length, CLOSE_CALL) : 0;
-    if (frame->flags & FRAME_ON_PACE) {
+    /* A repair says nothing of how late packets come, but it does show how early they can. */
+    bool sets_pace = (frame->flags & FRAME_ON_PACE) ||
+                     ((frame->flags & FRAME_IS_NEWEST) && transit < self->estimator.fastest);
+    if (sets_pace) {
         if (self->estimator.recent_count == 0)
             tn_estimator_expect_pulls_of(&self->estimator, self->pull_length);
         ticks covered = clamp_i64(frame_end(frame) - self->newest_end, frame->duration, MS(120));
@@ -151,7 +154,7 @@ bool tn_intake_collect(frame_intake *self, ticks played_until)
             self->emptied_us = self->now_us;
             break;
         }
-        ticks duration = self->waiting->duration;
+        ticks duration = frame_audio(self->waiting);
         if (!take_in(self, self->waiting, played_until, &steps))
             break;
         taken_in += duration;

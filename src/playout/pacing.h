@@ -16,6 +16,7 @@ typedef struct {
     ticks band;    /* An excess smaller than this is no backlog. */
     bool is_pause; /* Nothing is missing. */
     bool was_announced;
+    bool is_new_source;
 } gap_snapshot;
 
 /* A wait whose end is not in sight. */

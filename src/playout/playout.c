@@ -119,7 +119,7 @@ static void keep_within_maximum(playout *self)
      * wait for the earlier ones. */
     ticks least = max_i64(self->min_delay, self->intake.pull_length) + 2 * MAX_DELAY_HEADROOM;
     ticks limit =
-        max_i64(self->max_delay, least) + max_i64(frame_end(newest) - self->intake.newest_end, 0);
+        max_i64(self->max_delay, least) + max_i64(newest->start - self->intake.newest_start, 0);
     ticks position = self->player.position.has_begun
                          ? self->player.position.next + self->player.position.filled
                          : self->intake.buffer.first->start;

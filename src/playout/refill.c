@@ -27,13 +27,20 @@ static void play_first_frame(player *self, const payload_format *format, frame_j
         report->undecodable += frame->duration;
 }
 
+/* The timeline closes gaps that it does not believe, so neighbours on it may be strangers. */
+static bool follows_on(const playout_position *position, const queued_frame *frame)
+{
+    return frame->start == position->next && frame->source == position->source &&
+           (frame->timestamp == position->end_timestamp ||
+            (uint16_t)(frame->sequence - position->sequence) <= 1);
+}
+
 void tn_refill_ahead(player *self, ticks ahead, step_report *report)
 {
     const renderer *sound = &self->renderer;
     while (player_ahead(self) < ahead && !renderer_is_filling(sound)) {
         const queued_frame *frame = self->buffer->first;
-        if (!frame || frame->start != self->position.next ||
-            frame->source != self->position.source || (frame->flags & FRAME_STARTS_PAUSE))
+        if (!frame || !follows_on(&self->position, frame) || (frame->flags & FRAME_STARTS_PAUSE))
             return;
         payload_format format = format_of_frame(self->custom, frame);
         ticks room =
@@ -82,6 +89,7 @@ static gap_snapshot view_gap(const player *self, const step_cue *cue, const queu
     now.filled = position->filled;
     now.held = self->buffer->held;
     now.was_announced = position->announced_pause;
+    now.is_new_source = frame->source != position->source;
     bool none_missing =
         (frame->flags & FRAME_ENDS_PAUSE) ||
         (frame->sequence == (uint16_t)(position->sequence + 1) && frame->origin != ORIGIN_OPUS_FEC);
@@ -110,7 +118,7 @@ static void end_gap(const player *self, const queued_frame *frame, bool is_pause
     ticks gap = frame->start - self->position.next;
     join->overlap = max_i64(-gap, 0);
     join->lost = is_pause ? 0 : gap;
-    join->is_cut = gap > 0;
+    join->is_cut = gap >= 0 && !follows_on(&self->position, frame);
     report->gap = (gap_ending){.was_pause = is_pause,
                                .length = frame->flags & FRAME_AFTER_CUT ? 0 : gap,
                                .sequence = self->position.sequence,

@@ -9,7 +9,10 @@ enum {
     HURRIED_RETRY_US = 15000,
     UNMEASURED_PATIENCE_US = 2000000,
     /* A resend that is a little late is still played, after a moment of concealment. */
-    GRACE_US = 5000
+    GRACE_US = 5000,
+    /* Audio this far past its time when it is first missed was lost in an outage. Its resend would
+     * be of no use, and would argue for a delay as long as the outage. */
+    HOPELESS_US = 200000
 };
 
 static void forget(nack_tracker *self, size_t index)
@@ -74,6 +77,8 @@ static bool take_turn(const nack_tracker *self, missing_packet *packet, int64_t 
     }
     int64_t spare_us =
         deadline_us + ticks_to_us(packet->span.start) + GRACE_US - now_us - self->round_trip_us;
+    if (packet->times_asked == 0 && spare_us + self->round_trip_us < -HOPELESS_US)
+        return false;
     /* With no round trip known, one request is worth making just to time it. */
     if (spare_us < 0 && (self->round_trip_us || packet->times_asked > 0)) {
         packet->is_given_up = true;

@@ -136,7 +136,9 @@ static ticks place_older(const rtp_timeline *self, const timeline_packet *packet
 
 ticks tn_timeline_locate(const rtp_timeline *self, uint32_t timestamp)
 {
-    return as_stamped(self, &(timeline_packet){.timestamp = timestamp});
+    /* A lead that holds from one packet to the next was a step in the sender's clock. */
+    ticks lead = self->straying_for == STRAYING_MEMORY ? self->lead : 0;
+    return by_timestamp(&self->newest, &(timeline_packet){.timestamp = timestamp}) + lead;
 }
 
 bool tn_timeline_is_plausible(const rtp_timeline *self, const timeline_packet *packet)

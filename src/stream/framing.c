@@ -46,7 +46,7 @@ static queued_frame *take_frame(framer *self, size_t payload_bytes, time_span sp
 
 static void send_across(framer *self, queued_frame *frame)
 {
-    shared_add(&self->counters->sent_across, frame->duration);
+    shared_add(&self->counters->sent_across, frame_audio(frame));
     tn_supply_send(self->supply, frame);
 }
 

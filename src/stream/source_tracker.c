@@ -195,8 +195,10 @@ static void take_over_with(void *context, const incoming_packet *packet)
     source_tracker *self = progress->tracker;
     timeline_packet timing = timing_of(&self->source, packet);
     /* The numbers may only have run on through a long outage. */
-    if (!progress->has_begun && !(source_is(&self->source, packet->rtp.ssrc) &&
-                                  tn_timeline_continues(&self->source.timeline, &timing)))
+    bool runs_on = source_is(&self->source, packet->rtp.ssrc) &&
+                   reception_step(&self->source.reception, packet->rtp.sequence) > 0 &&
+                   tn_timeline_continues(&self->source.timeline, &timing);
+    if (!progress->has_begun && !runs_on)
         begin_source(self, packet);
     progress->has_begun = true;
     progress->status = accept_packet(self, *packet, true);
