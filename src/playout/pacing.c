@@ -49,7 +49,8 @@ const pacing_policy tn_pacing_live = {.earliness = MS(10),
 static ticks wait_in_queue(const gap_snapshot *now)
 {
     ticks longest = now->was_announced ? LONGEST_ANNOUNCED_PAUSE : LONGEST_UNANNOUNCED_PAUSE;
-    bool is_meant = now->is_pause && !now->is_new_source && now->gap <= longest && now->idle <= BETWEEN_UTTERANCES;
+    bool is_meant = now->is_pause && !now->is_new_source && now->gap <= longest &&
+                    now->idle <= BETWEEN_UTTERANCES;
     ticks remaining = (is_meant ? now->gap : min_i64(now->gap, BETWEEN_UTTERANCES)) - now->filled;
     return max_i64(remaining, now->is_pause || now->filled > 0 ? -now->waited : 0);
 }
