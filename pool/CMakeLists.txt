@@ -1,2 +1,2 @@
-add_library(tenuto_pool OBJECT arena.c pool.c size_classes.c)
+add_library(tenuto_pool OBJECT arena.c paged_pool.c pool.c)
 tenuto_configure(tenuto_pool)

@@ -7,8 +7,8 @@ set(sources
   dsp/match.c dsp/resampler.c dsp/room_noise.c dsp/signal.c dsp/stretch.c dsp/tape.c
   mix/config.c mix/controls.c mix/demux.c mix/fader.c mix/input.c mix/limiter.c mix/loudest.c
   mix/mixdown.c mix/mixer.c mix/repair_owner.c mix/signalling.c mix/speech.c mix/talker_table.c
-  playout/concealer.c playout/decision.c playout/delay_estimator.c playout/frame.c
-  playout/frame_slots.c playout/intake.c playout/jitter_buffer.c playout/meter.c playout/overflow.c
+  playout/concealer.c playout/decision.c playout/delay_estimator.c
+  playout/frame_supply.c playout/intake.c playout/jitter_buffer.c playout/meter.c playout/overflow.c
   playout/pacing.c playout/player.c playout/playout.c playout/position.c playout/profile.c
   playout/refill.c playout/renderer.c playout/skip.c playout/steering.c playout/step.c playout/tally.c
   receiver/config.c receiver/receiver.c

@@ -20,8 +20,8 @@ embed_text(REPORT_SCRIPT report/page.js)
 
 # Everything but main, so that the tests and the fuzzers can link it.
 add_library(tenuto_tool_parts STATIC
-  bench/cores.c bench/findings.c bench/launch.c bench/mixing.c bench/page.c bench/page_plots.c
-  bench/players.c
+  bench/answer.c bench/cores.c bench/findings.c bench/launch.c bench/mixing.c bench/page.c bench/page_plots.c
+  bench/players.c bench/wording.c
   bench/printing.c bench/ratios.c bench/recorded_call.c bench/results.c bench/synthetic_voice.c
   bench/timing.c
   bench/whole_receiver.c
@@ -84,7 +84,7 @@ tenuto_configure(tenuto-bench-worker)
 tenuto_bind_now(tenuto-bench-worker)
 target_link_libraries(tenuto-bench-worker PRIVATE tenuto_tool_parts ${CMAKE_DL_LIBS})
 # This is the whole seam between the pooled packet path and those that call malloc.
-set(wrapped init take release send receive send_back reclaim)
+set(wrapped init take release send receive send_back)
 list(TRANSFORM wrapped PREPEND LINKER:--wrap=tn_supply_)
 target_link_options(tenuto-bench-worker PRIVATE LINKER:--wrap=malloc ${wrapped})
 set_target_properties(tenuto-bench-worker PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

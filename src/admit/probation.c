@@ -4,23 +4,16 @@
 
 enum { MOST_HELD = 10 };
 
-/* A held packet is put together again on the stack if it is no larger than any of Opus. */
-enum { USUAL_HELD_BYTES = 8192, HEADER_ROOM_BYTES = 128 };
-
 /* In a held frame's flags. */
 enum { CAME_BARE = 1, WAS_AUTHENTICATED = 2 };
 
-void tn_probation_init(probation *self, bump_arena *arena, size_t capacity, size_t largest_payload,
-                       frame_supply *supply, drop_counters *drops)
+void tn_probation_init(probation *self, bump_arena *arena, size_t capacity, frame_supply *supply,
+                       drop_counters *drops)
 {
     *self = (probation){.candidates = tn_arena_take(arena, capacity * sizeof(candidate)),
                         .capacity = capacity,
                         .supply = supply,
                         .drops = drops};
-    if (largest_payload + HEADER_ROOM_BYTES > USUAL_HELD_BYTES) {
-        self->large_room_bytes = largest_payload + HEADER_ROOM_BYTES;
-        self->large_room = tn_arena_take(arena, self->large_room_bytes);
-    }
 }
 
 static void drop_oldest(probation *self, candidate *owner)
@@ -110,16 +103,14 @@ bool tn_probation_hold(probation *self, candidate *owner, const incoming_packet 
     byte_span bytes = is_bare ? packet->rtp.payload : packet->datagram;
     if (owner->held_count == MOST_HELD)
         drop_oldest(self, owner);
-    size_t size = prefix.size + bytes.size;
-    bool fits = size <= max_size(USUAL_HELD_BYTES, self->large_room_bytes);
-    queued_frame *frame = fits ? tn_supply_take(self->supply, size) : NULL;
+    queued_frame *frame = tn_supply_take(self->supply, prefix.size + bytes.size);
     if (!frame) {
         shared_add(&self->drops->overflowed, 1);
         return false;
     }
-    tn_frame_store(frame, prefix, bytes);
+    frame_store(frame, prefix, bytes);
     frame->arrival_us = packet->arrival_us;
-    frame->flush_count = packet->flush_count;
+    frame->flush_number = packet->flush_count % FLUSH_NUMBERS;
     frame->level = packet->level;
     frame->flags = (is_bare ? CAME_BARE : 0) | (packet->is_authenticated ? WAS_AUTHENTICATED : 0);
     frame_list_add(&owner->held, frame, frame);
@@ -127,30 +118,26 @@ bool tn_probation_hold(probation *self, candidate *owner, const incoming_packet 
     return true;
 }
 
-/* Gives the slots back, since the packet will need them. */
-static incoming_packet unpack(probation *self, queued_frame *frame, uint8_t *room)
+static incoming_packet unpack(const queued_frame *frame)
 {
-    byte_span bytes = tn_frame_load(frame, room);
-    bytes.data = memmove(room, bytes.data, bytes.size);
+    byte_span bytes = frame_payload(frame);
     incoming_packet packet = {.datagram = frame->flags & CAME_BARE ? (byte_span){0} : bytes,
                               .arrival_us = frame->arrival_us,
-                              .flush_count = frame->flush_count,
+                              .flush_count = frame->flush_number,
                               .level = frame->level,
                               .is_authenticated = frame->flags & WAS_AUTHENTICATED,
                               .is_on_wire = true};
     tn_rtp_parse(bytes, &packet.rtp);
-    tn_supply_release(self->supply, frame);
     return packet;
 }
 
 void tn_probation_release(probation *self, candidate *proved,
                           void (*take)(void *context, const incoming_packet *packet), void *context)
 {
-    uint8_t usual_room[USUAL_HELD_BYTES];
     for (queued_frame *frame = NULL; (frame = frame_list_take(&proved->held));) {
-        incoming_packet packet =
-            unpack(self, frame, frame->size > USUAL_HELD_BYTES ? self->large_room : usual_room);
+        incoming_packet packet = unpack(frame);
         take(context, &packet);
+        tn_supply_release(self->supply, frame);
     }
     tn_probation_dismiss(self, proved);
 }

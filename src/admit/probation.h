@@ -28,6 +28,7 @@ typedef struct {
     uint8_t held_count;
     bool exists;
     bool was_refused;
+    bool is_silent; /* Its latest packet was. */
 } candidate;
 
 typedef struct {
@@ -37,13 +38,10 @@ typedef struct {
     uint32_t seed;
     frame_supply *supply;
     drop_counters *drops;
-    uint8_t *large_room; /* For putting together a packet that is too large for the stack. */
-    size_t large_room_bytes;
 } probation;
 
-/* `largest_payload` is that of the longest PCM packet to expect, or 0. */
-void tn_probation_init(probation *self, bump_arena *arena, size_t capacity, size_t largest_payload,
-                       frame_supply *supply, drop_counters *drops);
+void tn_probation_init(probation *self, bump_arena *arena, size_t capacity, frame_supply *supply,
+                       drop_counters *drops);
 
 /* NULL if there is none. */
 candidate *tn_probation_find(const probation *self, uint32_t ssrc);

@@ -70,9 +70,8 @@ bool tn_decoder_choose(audio_decoder *self, const payload_format *format)
     self->current = find_decoder(self, format->spec);
     if (functions->reset)
         functions->reset(self->current);
-    if (self->has_lost_track && functions->hush)
+    if (functions->hush)
         functions->hush(self->current);
-    self->has_lost_track = false;
     return false;
 }
 

@@ -16,7 +16,6 @@ typedef struct {
     size_t channels;
     codec_decoder *current; /* NULL before a stream's first frame. */
     size_t current_channels;
-    bool has_lost_track;
 } audio_decoder;
 
 /* Takes room for the `count` codecs of `specs`. */
@@ -35,18 +34,10 @@ static inline size_t decoder_channels_for(const audio_decoder *self, const paylo
     return format->spec->decoder.rate_for ? self->channels : format->channels;
 }
 
-/* The next frame will begin a stream. */
-static inline void decoder_forget(audio_decoder *self)
-{
-    self->current = NULL;
-    self->has_lost_track = false;
-}
-
-/* The next frame will be from further on in the stream. */
+/* The next frame does not follow the last, and may be from the middle of a stream. */
 static inline void decoder_lose_track(audio_decoder *self)
 {
     self->current = NULL;
-    self->has_lost_track = true;
 }
 
 static inline bool decoder_goes_on_with(const audio_decoder *self, const payload_format *format)

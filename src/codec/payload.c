@@ -92,16 +92,11 @@ void tn_payload_table_update(payload_table *table, const custom_codecs *custom,
         add_format(table, before.formats[i]);
 }
 
-size_t tn_payload_frame_bytes(const payload_format *format)
-{
-    return (uint32_t)MS(USUAL_FRAME_MS) / format->clock_ticks * payload_bytes_per_clock(format);
-}
-
 size_t tn_payload_table_largest_frame(const payload_table *table)
 {
     size_t largest = 0;
     for (size_t i = 0; i < table->count; i++)
-        largest = max_size(largest, tn_payload_frame_bytes(&table->formats[i]));
+        largest = max_size(largest, payload_frame_bytes(&table->formats[i]));
     return largest;
 }
 

@@ -69,7 +69,11 @@ static inline size_t payload_bytes_per_clock(const payload_format *format)
 }
 
 /* Likewise, the size of USUAL_FRAME_MS. */
-size_t tn_payload_frame_bytes(const payload_format *format);
+static inline size_t payload_frame_bytes(const payload_format *format)
+{
+    return (uint32_t)MS(USUAL_FRAME_MS) / format->clock_ticks * payload_bytes_per_clock(format);
+}
+
 size_t tn_payload_table_largest_frame(const payload_table *table);
 
 /* `format`, or `room` filled with another that the payload is plainly in. */

@@ -5,7 +5,7 @@
 size_t tn_pcm_split(const payload_format *format, byte_span payload, coded_frame *frames)
 {
     size_t unit = payload_bytes_per_clock(format);
-    size_t frame_bytes = tn_payload_frame_bytes(format);
+    size_t frame_bytes = payload_frame_bytes(format);
     if (payload.size % unit != 0 || payload.size > frame_bytes * MAX_FRAMES_PER_PAYLOAD)
         return 0;
     size_t count = 0;

@@ -30,8 +30,8 @@ void tn_demux_init(demux *self, bump_arena *arena, const tenuto_mixer_config *co
     self->crowded_until_us = INT64_MIN;
     self->idle_until_us = tn_arena_take(arena, entries_for(places) * sizeof(int64_t));
     events_init(&self->events, arena, REFUSAL_EVENTS, 0);
-    tn_supply_init(&self->newcomers_pool, arena, (places + SPARE_PACKETS) * slots_for(HELD_BYTES));
-    tn_probation_init(&self->newcomers, arena, places + SPARE_CANDIDATES, 0, &self->newcomers_pool,
+    tn_supply_init(&self->newcomers_pool, arena, (places + SPARE_PACKETS) * frame_bytes(HELD_BYTES));
+    tn_probation_init(&self->newcomers, arena, places + SPARE_CANDIDATES, &self->newcomers_pool,
                       &self->drops);
     tn_admission_init(&self->shared, config->receiver, &table->plan.custom);
     self->shared.level_id = config->audio_level_id;
@@ -115,7 +115,7 @@ static tenuto_status check_ready(demux *self, talker *who, uint32_t type, size_t
     tenuto_status status = tn_talkers_connect(self->table, who);
     if (status != TENUTO_OK)
         return status == TENUTO_FULL ? status : count_drop(&self->refused);
-    return tn_stream_is_full(stream_of(who), type, payload_bytes) ? TENUTO_FULL : TENUTO_OK;
+    return stream_is_full(stream_of(who), type, payload_bytes) ? TENUTO_FULL : TENUTO_OK;
 }
 
 static tenuto_status take_rtp(demux *self, talker *who, byte_span datagram)

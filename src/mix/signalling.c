@@ -107,6 +107,9 @@ tenuto_status tenuto_mixer_add_talker(tenuto_mixer *mixer,
         status = set_keys(network, &who->link.terms.keys, &keys, true);
     if (status != TENUTO_OK)
         return status;
+    /* Its name may be going to somebody else. */
+    if (config.keys && is_removed(presence_of(&who->presence)))
+        tn_key_ring_revoke_old(&who->link.terms.keys);
     network->has_private_keys |= config.keys && keys.suite;
     describe(mixer, who, &config);
     return TENUTO_OK;

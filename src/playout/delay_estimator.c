@@ -33,6 +33,8 @@ enum { LEAD_BLOCKS = 2 };
 enum { LAG_PROOF = 3, LAG_MEMORY = 6 };
 
 enum { FASTEST_BLOCKS = 5 };
+/* A margin that nothing has passed can only fall, which takes many seconds. */
+enum { UNREVIEWED_BLOCKS = 4 };
 
 static size_t steps_in(ticks lateness)
 {
@@ -61,6 +63,14 @@ void tn_estimator_rebase(delay_estimator *self)
     self->lag = 0;
     self->lag_evidence = 0;
     self->open_for = 0;
+    self->blocks_to_review = 0;
+}
+
+/* What the margin already covers cannot raise it. */
+static void note_lateness(delay_estimator *self, size_t steps)
+{
+    if ((ticks)steps * MS(MARGIN_STEP_MS) > self->margin)
+        self->blocks_to_review = 0;
 }
 
 /* A spike is a rise that falls back. One that stays is a new route or a sender that paused, and
@@ -73,6 +83,7 @@ static void measure_recent_spikes(delay_estimator *self)
         const transit_block *block = &self->recent[age];
         ticks base = max_i64(block->baseline, low_since - BASELINE_SLACK);
         self->spike_steps[age] = block->rose ? (uint8_t)steps_in(block->peak - base) : 0;
+        note_lateness(self, self->spike_steps[age]);
         low_since = min_i64(low_since, block->low);
     }
 }
@@ -154,6 +165,16 @@ static void follow_baseline(delay_estimator *self)
     self->baseline = clamp_i64(self->baseline, low - BASELINE_SLACK, low);
 }
 
+/* Subtracting a trifle brings old entries to zero, short of the slow subnormal numbers. */
+static void fade_stragglers(delay_estimator *self)
+{
+    float kept = --self->straggler_blocks > 0 ? MEMORY : 0;
+    for (size_t step = 0; step <= MARGIN_STEPS; step++) {
+        float faded = self->straggler_ms[step] * kept - 1e-6F;
+        self->straggler_ms[step] = faded > 0 ? faded : 0;
+    }
+}
+
 static void close_block(delay_estimator *self)
 {
     follow_lag(self);
@@ -164,14 +185,14 @@ static void close_block(delay_estimator *self)
     memmove(self->spike_steps + 1, self->spike_steps, REMEMBERED_BLOCKS - 1);
     measure_recent_spikes(self);
     bool is_opening = self->recent_count < RECENT_BLOCKS;
-    self->margin = max_i64(cheapest_margin(self),
-                           is_opening ? self->opening_margin : self->profile->least_margin);
-    self->memory_filled = 1 - (1 - self->memory_filled) * MEMORY;
-    /* Subtracting a trifle brings old entries to zero, short of the slow subnormal numbers. */
-    for (size_t step = 0; step <= MARGIN_STEPS; step++) {
-        float faded = self->straggler_ms[step] * MEMORY - 1e-6F;
-        self->straggler_ms[step] = faded > 0 ? faded : 0;
+    if (self->blocks_to_review-- == 0) {
+        self->margin = max_i64(cheapest_margin(self),
+                               is_opening ? self->opening_margin : self->profile->least_margin);
+        self->blocks_to_review = is_opening ? 0 : UNREVIEWED_BLOCKS;
     }
+    self->memory_filled = 1 - (1 - self->memory_filled) * MEMORY;
+    if (self->straggler_blocks > 0)
+        fade_stragglers(self);
 }
 
 static void open_block(delay_estimator *self, ticks transit, ticks arrival)
@@ -207,8 +228,11 @@ void tn_estimator_add_straggler(delay_estimator *self, ticks transit, ticks dura
 {
     size_t step = steps_in(transit - self->baseline);
     /* No margin that we would choose saves the very latest, so they must not argue for one. */
-    if (step < MARGIN_STEPS)
-        self->straggler_ms[step] += (float)ticks_to_ms(duration);
+    if (step >= MARGIN_STEPS)
+        return;
+    self->straggler_ms[step] += (float)ticks_to_ms(duration);
+    self->straggler_blocks = 2 * REMEMBERED_BLOCKS;
+    note_lateness(self, step);
 }
 
 /* A queue that has grown for two blocks running will likely grow for two more. */

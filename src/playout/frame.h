@@ -1,8 +1,10 @@
-/* A coded frame in pool slots: what the network side hands to the audio side. */
+/* A coded frame in a pool slot: what the network side hands to the audio side. */
 #ifndef PLAYOUT_FRAME_H
 #define PLAYOUT_FRAME_H
 
 #include "codec/payload.h"
+
+#include <string.h>
 
 /* Of two copies of the same audio, the one with the lower value is kept. */
 typedef enum {
@@ -28,51 +30,34 @@ enum {
 /* A level is what the sender stated (RFC 6464), in dB below overload, or one of these. */
 enum { LEVEL_UNSTATED = 255, LEVEL_NO_NEWS = 254 };
 
-/* The first slot of a frame. What does not fit goes on in a chain of `frame_piece`. */
+/* A frame waits through far fewer flushes than this. */
+enum { FLUSH_NUMBERS = 1 << 19 };
+
+/* It is packed, since with 80 bytes of Opus it should fill no more than two cache lines. */
 typedef struct queued_frame {
     struct queued_frame *next;
     ticks start;
     int64_t arrival_us;
-    int32_t duration;
     uint32_t ssrc;
     uint32_t timestamp;
-    uint32_t flush_count; /* How many flushes came before its push. */
+    unsigned duration : 24;
+    unsigned level : 8;
+    unsigned flush_number : 19; /* How many flushes came before its push. */
+    unsigned origin : 3;
+    /* It carries its own format, since payload types may change while it waits. */
+    unsigned codec : 8;
+    unsigned channels : 2;
+    uint16_t rate_hz;
     uint16_t sequence;
     uint16_t size;
-    /* It carries its own format, since payload types may change while it waits. */
-    uint16_t rate_hz;
-    uint8_t codec;
-    uint8_t channels;
-    int32_t more; /* The next piece, in bytes from this slot, or 0. */
-    uint8_t origin;
     uint8_t flags;
     uint8_t source; /* Counts the changes of source. */
-    uint8_t level;
     uint8_t payload[];
 } queued_frame;
 
-typedef struct {
-    int32_t more;
-    uint8_t bytes[];
-} frame_piece;
-
-/* Two slots hold 20 ms at 64 kb/s, and one holds 10 ms of ordinary Opus. */
-enum {
-    FRAME_SLOT_BYTES = 112,
-    FIRST_SLOT_PAYLOAD = FRAME_SLOT_BYTES - offsetof(queued_frame, payload),
-    PIECE_PAYLOAD = FRAME_SLOT_BYTES - offsetof(frame_piece, bytes)
-};
-
-static inline size_t slots_for(size_t payload_bytes)
-{
-    return 1 + (payload_bytes + (PIECE_PAYLOAD - 1) - FIRST_SLOT_PAYLOAD) / PIECE_PAYLOAD;
-}
-
-/* The piece that `more` leads to from `slot`, or NULL. */
-static inline frame_piece *piece_after(const void *slot, int32_t more)
-{
-    return more ? (frame_piece *)((const char *)slot + more) : NULL;
-}
+/* Where pointers are shorter it leaves a gap, so that a pool holds the same everywhere. */
+enum { FRAME_HEADER_BYTES = 48 };
+_Static_assert(offsetof(queued_frame, payload) <= FRAME_HEADER_BYTES, "a header has grown");
 
 static inline payload_format format_of_frame(const custom_codecs *custom, const queued_frame *frame)
 {
@@ -108,9 +93,16 @@ static inline int64_t frame_age_us(const queued_frame *frame, int64_t now_us)
 }
 
 /* Writes `prefix`, of a few bytes, and then `bytes`, which together are the frame's size. */
-void tn_frame_store(queued_frame *frame, byte_span prefix, byte_span bytes);
+static inline void frame_store(queued_frame *frame, byte_span prefix, byte_span bytes)
+{
+    if (prefix.size > 0)
+        memcpy(frame->payload, prefix.data, prefix.size);
+    memcpy(frame->payload + prefix.size, bytes.data, bytes.size);
+}
 
-/* The payload in one run, which is in `room` if it had to be gathered. */
-byte_span tn_frame_load(const queued_frame *frame, uint8_t *room);
+static inline byte_span frame_payload(const queued_frame *frame)
+{
+    return (byte_span){frame->payload, frame->size};
+}
 
 #endif

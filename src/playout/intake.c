@@ -1,10 +1,14 @@
 #include "playout/intake.h"
 
+#include <stdlib.h>
+
 /* Bounds the search for the places of frames that come out of order. */
 enum { MAX_STEPS_PER_PULL = 8192 };
 
 /* How long before its push a packet is believed to have arrived. */
 enum { LONGEST_HANDOVER_US = 20000 };
+/* Arrivals that are further out than this are by a clock with another origin. */
+enum { OTHER_CLOCK_US = 1000000 };
 
 /* A packet that made its pull by less than this is counted as having missed it. So drift raises
  * the target before it costs a packet. */
@@ -44,26 +48,37 @@ void tn_intake_finish(frame_intake *self, queued_frame *frame, tenuto_fate fate)
 
 /* Transit is by the output clock at this pull, since a packet is of no use between pulls. Uneven
  * callbacks and a drifting sound card thus count as the network's doing, as they should. */
+static ticks transit_of(const frame_intake *self, const queued_frame *frame, ticks *waited)
+{
+    ticks age = ticks_from_us(frame_age_us(frame, self->now_us));
+    *waited = min_i64(age, self->pull_length);
+    /* That nobody pulled is not the network's doing. */
+    ticks excused = self->is_resuming ? age - *waited : 0;
+    ticks guard = *waited < CLOSE_CALL ? max_i64(self->pull_length, CLOSE_CALL) : 0;
+    *waited += guard;
+    return self->clock - frame->start - excused + guard;
+}
+
+static inline void set_pace(frame_intake *self, const queued_frame *frame)
+{
+    ticks waited = 0;
+    ticks transit = transit_of(self, frame, &waited);
+    if (self->estimator.recent_count == 0)
+        tn_estimator_expect_pulls_of(&self->estimator, self->pull_length);
+    ticks covered = clamp_i64(frame_end(frame) - self->newest_end, frame->duration, MS(120));
+    tn_estimator_add_packet(&self->estimator, transit, waited, covered);
+    self->newest_end = frame_end(frame);
+}
+
 static void measure(frame_intake *self, const queued_frame *frame)
 {
-    ticks transit = self->clock - frame->start;
-    ticks age = ticks_from_us(frame_age_us(frame, self->now_us));
-    ticks waited = min_i64(age, self->pull_length);
-    /* That nobody pulled is not the network's doing. */
-    transit -= self->is_resuming ? age - waited : 0;
-    ticks guard = waited < CLOSE_CALL ? max_i64(self->pull_length, CLOSE_CALL) : 0;
     /* A repair says nothing of how late packets come, but it does show how early they can. */
-    bool sets_pace = (frame->flags & FRAME_ON_PACE) ||
-                     ((frame->flags & FRAME_IS_NEWEST) && transit < self->estimator.fastest);
-    if (sets_pace) {
-        if (self->estimator.recent_count == 0)
-            tn_estimator_expect_pulls_of(&self->estimator, self->pull_length);
-        ticks covered = clamp_i64(frame_end(frame) - self->newest_end, frame->duration, MS(120));
-        tn_estimator_add_packet(&self->estimator, transit + guard, waited + guard, covered);
-        self->newest_end = frame_end(frame);
-    } else if (frame->flags & FRAME_STRAGGLER) {
-        tn_estimator_add_straggler(&self->estimator, transit + guard, frame->duration);
-    }
+    if ((frame->flags & FRAME_ON_PACE) ||
+        ((frame->flags & FRAME_IS_NEWEST) && self->clock - frame->start < self->estimator.fastest))
+        set_pace(self, frame);
+    else if (frame->flags & FRAME_STRAGGLER)
+        tn_estimator_add_straggler(&self->estimator, transit_of(self, frame, &(ticks){0}),
+                                   frame->duration);
 }
 
 /* A frame came between the last look at the ring and now, whatever the network side's clock says.
@@ -72,23 +87,27 @@ static int64_t arrival_on_our_clock(const frame_intake *self, const queued_frame
 {
     int64_t earliest_us =
         self->has_emptied_ring ? self->emptied_us - LONGEST_HANDOVER_US : INT64_MIN;
-    return min_i64(max_i64(frame->arrival_us, earliest_us), self->now_us);
+    int64_t origin_us = llabs(self->clock_skew_us) > OTHER_CLOCK_US ? self->clock_skew_us : 0;
+    return min_i64(max_i64(frame->arrival_us + origin_us, earliest_us), self->now_us);
 }
 
-/* With a variable rate, it is the busy passages that must fit. */
+/* With a variable rate, it is the busy passages that must fit. Frames of changing size also leave
+ * more pages part empty. */
 static void weigh(frame_intake *self, const queued_frame *frame)
 {
-    float density = (float)slots_for(frame->size) / (float)frame->duration;
-    float share = density > self->slots_per_tick ? 1.0F / 8 : 1.0F / 256;
-    self->slots_per_tick +=
-        (density - self->slots_per_tick) * (self->slots_per_tick > 0 ? share : 1);
+    size_t cost = slot_bytes_for(frame_bytes(frame->size));
+    float spread = cost == self->last_cost || self->last_cost == 0 ? 17.0F / 16 : 3.0F / 2;
+    float density = spread * (float)(int)cost / (float)frame->duration;
+    float share = self->last_cost == 0 ? 1 : density > self->bytes_per_tick ? 1.0F / 8 : 1.0F / 256;
+    self->bytes_per_tick += (density - self->bytes_per_tick) * share;
+    self->last_cost = cost;
 }
 
 ticks tn_intake_pool_limit(const frame_intake *self)
 {
-    if (self->slots_per_tick == 0)
+    if (self->last_cost == 0)
         return INT64_MAX / 2;
-    ticks holds = (ticks)((float)self->supply->slots / self->slots_per_tick);
+    ticks holds = (ticks)((float)self->supply->bytes / self->bytes_per_tick);
     ticks packet = self->frontier - self->newest_start;
     return max_i64(holds - packet - min_i64(holds / 8, MOST_POOL_PLAY), 0);
 }
@@ -109,15 +128,16 @@ static bool advance_frontier(frame_intake *self, const queued_frame *frame)
 /* Returns false if the frame must wait for the next pull. */
 static bool take_in(frame_intake *self, queued_frame *frame, ticks played_until, size_t *steps)
 {
-    int32_t flushes_ahead = (int32_t)(frame->flush_count - self->flush_count);
+    bool is_flushed = frame->flush_number != self->flush_count % FLUSH_NUMBERS;
     bool is_late = frame->origin == ORIGIN_FORECAST || frame_end(frame) <= played_until;
-    if (flushes_ahead > 0 ||
-        (flushes_ahead == 0 && !is_late && !tn_buffer_seek(&self->buffer, frame->start, steps)))
+    /* It may instead follow a flush that has come since this pull began. */
+    if (is_flushed ? atomic_load(self->flushes_asked) != self->flush_count
+                   : !is_late && !tn_buffer_seek(&self->buffer, frame->start, steps))
         return false;
     self->clock_skew_us = arrival_on_our_clock(self, frame) - frame->arrival_us;
     frame->arrival_us += self->clock_skew_us;
     bool is_stale = self->is_resuming && frame->arrival_us < self->stale_before_us;
-    if (!advance_frontier(self, frame) || flushes_ahead < 0 || is_stale) {
+    if (!advance_frontier(self, frame) || is_flushed || is_stale) {
         tn_intake_finish(self, frame, TENUTO_FATE_OVERFLOWED);
         return true;
     }
@@ -192,7 +212,10 @@ void tn_intake_resume(frame_intake *self, ticks kept)
     self->is_resuming = true;
     self->stale_before_us = self->now_us - ticks_to_us(kept);
     tn_intake_drop_stale(self, kept);
-    tn_estimator_rebase(&self->estimator);
+    /* The late pull took what had waited for a stall. */
+    tn_estimator_init(&self->estimator, self->estimator.profile);
+    if (self->buffer.last)
+        set_pace(self, self->buffer.last);
 }
 
 void tn_intake_flush(frame_intake *self, uint32_t count)

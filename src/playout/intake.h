@@ -17,11 +17,13 @@ typedef struct {
     delay_estimator estimator;
     queued_frame *waiting; /* Out of the ring, and put off until the next pull. */
     frame_list flushed;    /* Still to be given back. */
-    uint32_t flush_count;
+    const _Atomic(uint32_t) *flushes_asked;
+    uint32_t flush_count; /* Of those obeyed. */
     ticks newest_start;   /* Of the newest packet. */
     ticks newest_end;     /* Of its first frame. */
     ticks frontier;       /* The end of all of it. */
-    float slots_per_tick; /* Of audio like the latest. 0 until there has been some. */
+    size_t last_cost;     /* Of a frame, or 0 until there has been one. */
+    float bytes_per_tick; /* Of the pool, for audio like the latest. */
 
     bool has_emptied_ring;
     int64_t emptied_us; /* When it last did. */

@@ -32,9 +32,8 @@ static ticks cut_gaps(const jitter_buffer *buffer, ticks position, ticks surplus
 
 static bool seems_quiet(const frame_intake *self, const queued_frame *frame)
 {
-    uint8_t room[TENUTO_MAX_CODED_FRAME_BYTES];
     payload_format format = format_of_frame(self->custom, frame);
-    return tn_payload_seems_quiet(&format, tn_frame_load(frame, room));
+    return tn_payload_seems_quiet(&format, frame_payload(frame));
 }
 
 static ticks cut_frames(frame_intake *self, ticks surplus, bool only_quiet)

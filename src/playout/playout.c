@@ -7,7 +7,7 @@
 
 /* The target stays this far under the maximum, so that ordinary play never has to drop. */
 #define MAX_DELAY_HEADROOM MS(10)
-/* Pulls that are later than usual by this much had stopped. Less is shed as any backlog is. */
+/* Pulls that are this far behind had stopped. Less is shed as any backlog is. */
 #define ABSENCE_US 400000
 /* Changes of speed are spread over about this long. */
 #define SPEED_GLIDE MS(1000)
@@ -26,7 +26,10 @@ void tn_playout_init(playout *self, bump_arena *arena, const tenuto_config *conf
     self->channels = config->channels;
     self->speed = 1;
     self->pool_limit = MS(config->capacity_ms);
-    self->intake = (frame_intake){.supply = supply, .meter = &self->meter, .custom = custom};
+    self->intake = (frame_intake){.supply = supply,
+                                  .meter = &self->meter,
+                                  .custom = custom,
+                                  .flushes_asked = &controls->flush_count};
     self->player =
         (player){.profile = &self->profile, .custom = custom, .buffer = &self->intake.buffer};
     self->tally.meter = &self->meter;
@@ -62,20 +65,32 @@ static void obey_controls(playout *self)
     tn_player_interrupt(&self->player);
 }
 
-/* Some callers pull in bursts, so a long wait for a pull is an absence only if it is unusual. */
+/* Whether the pulls have fallen behind for good. Some callers pull in bursts, or make up for a
+ * hiccup, so a late pull tells nothing until the next. */
+static bool were_pulls_absent(playout *self)
+{
+    int64_t pull_us = ticks_to_us(self->intake.pull_length);
+    int64_t lag_us = self->intake.now_us - ticks_to_us(self->clock);
+    if (self->frames_output == 0)
+        self->least_lag_us = lag_us - tn_intake_longest_wait_us(&self->intake);
+    bool stays_behind = self->frames_output > 0 && lag_us > self->lag_us - pull_us / 2 &&
+                        min_i64(lag_us, self->lag_us) - self->least_lag_us > ABSENCE_US;
+    self->lag_us = lag_us;
+    /* It creeps up, as the two clocks may drift apart. */
+    self->least_lag_us =
+        stays_behind ? lag_us : min_i64(lag_us, self->least_lag_us + pull_us / 100);
+    return stays_behind;
+}
+
 static void drop_what_nobody_pulled(playout *self)
 {
     frame_intake *intake = &self->intake;
-    int64_t lag_us = intake->now_us - ticks_to_us(self->clock);
-    bool is_first = self->frames_output == 0;
-    bool was_absent = is_first || lag_us - self->usual_lag_us > ABSENCE_US;
-    int64_t faded_us = self->usual_lag_us - ticks_to_us(intake->pull_length) / 100;
-    self->usual_lag_us = is_first ? lag_us : max_i64(lag_us, faded_us);
-    if (!was_absent || !self->profile.pacing->steers_delay)
+    if (self->lag_us - self->least_lag_us <= ABSENCE_US)
+        self->usual_wait = self->target - self->origin;
+    if (!were_pulls_absent(self) || !self->profile.pacing->steers_delay)
         return;
-    ticks kept =
-        max_i64(self->target - self->origin, max_i64(self->min_delay, intake->pull_length));
-    if (tn_intake_longest_wait_us(intake) <= ticks_to_us(kept) + ABSENCE_US)
+    ticks kept = max_i64(self->usual_wait, max_i64(self->min_delay, intake->pull_length));
+    if (tn_intake_longest_wait_us(intake) <= ticks_to_us(kept))
         return;
     tn_intake_resume(intake, kept);
     tn_player_interrupt(&self->player);

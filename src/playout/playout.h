@@ -25,10 +25,12 @@ typedef struct {
     ticks clock; /* Of the next output frame. */
     ticks min_delay;
     ticks max_delay;
-    ticks pool_limit;     /* The most delay that the pool can hold. */
-    int64_t usual_lag_us; /* How far the caller's clock gets ahead of ours, before a pull. */
-    ticks origin;         /* The transit from which the limits and the reported delays count. */
-    ticks needed;         /* The delay that the network calls for. */
+    ticks pool_limit; /* The most delay that the pool can hold. */
+    int64_t lag_us;   /* How far the caller's clock was ahead of ours at the last pull. */
+    int64_t least_lag_us;
+    ticks usual_wait; /* The target, when the pulls were last on time. */
+    ticks origin;     /* The transit from which the limits and the reported delays count. */
+    ticks needed;     /* The delay that the network calls for. */
     ticks target;
     bool is_bracing; /* The target is raised for a stall that seems to have begun. */
     double speed;

@@ -4,6 +4,9 @@
 
 /* Timestamps from a wall clock step back by less than this. More is a jump. */
 #define MOST_STRAYING MS(250)
+/* A pause that ends this much sooner than it seemed was a hold, in which the sender's clock stood.
+ */
+#define LONGEST_STANDSTILL MS(1000)
 
 /* Fill stands for audio only as far as a gap is known to reach. Beyond that, the audio may merely
  * be late, and would still be played. */
@@ -39,7 +42,8 @@ void tn_position_publish(told_position *told, const player *player,
         position->end_timestamp + (uint32_t)((place - position->next) / position->clock_ticks);
     ticks step = (ticks)timestamp_step(timestamp, told->timestamp) * position->clock_ticks;
     /* Slowing down plays a moment twice, and a pause may have ended sooner than it seemed. */
-    bool goes_back = place <= told->place || (step < 0 && step > -MOST_STRAYING);
+    bool goes_back = place <= told->place ? told->place - place < LONGEST_STANDSTILL
+                                          : step < 0 && step > -MOST_STRAYING;
     if (told->source != position->source || !meter_has_played(meter))
         *told = (told_position){place, 0, timestamp, position->source};
     else if (!goes_back)

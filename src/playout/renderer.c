@@ -30,7 +30,7 @@ void tn_renderer_init(renderer *self, bump_arena *arena, const codec_plan *plan,
 
 void tn_renderer_forget_source(renderer *self)
 {
-    decoder_forget(&self->decoder);
+    decoder_lose_track(&self->decoder);
     room_noise_forget(&self->concealer.noise);
 }
 
@@ -42,11 +42,10 @@ void tn_renderer_fall_silent(renderer *self)
 
 void tn_renderer_pre_roll(renderer *self, const queued_frame *frame, const payload_format *format)
 {
-    uint8_t room[TENUTO_MAX_CODED_FRAME_BYTES];
     audio_tape *tape = &self->tape;
     tn_decoder_choose(&self->decoder, format);
     ticks needed = tn_renderer_room_for(self, frame, self->decoder.current_channels);
-    tn_decoder_decode(&self->decoder, tn_frame_load(frame, room), frame->origin == ORIGIN_OPUS_FEC,
+    tn_decoder_decode(&self->decoder, frame_payload(frame), frame->origin == ORIGIN_OPUS_FEC,
                       tn_tape_reserve(tape, frames_in(&tape->format, needed)),
                       frames_in(&tape->format, frame->duration));
 }
@@ -195,8 +194,7 @@ static void take_fill_from_codec(renderer *self)
 bool tn_renderer_add_frame(renderer *self, const queued_frame *frame, const payload_format *format,
                            frame_join join)
 {
-    uint8_t room[TENUTO_MAX_CODED_FRAME_BYTES];
-    byte_span coded = tn_frame_load(frame, room);
+    byte_span coded = frame_payload(frame);
     if (payload_has_role(format, ROLE_COMFORT_NOISE)) {
         add_comfort_noise(self, coded, frame->duration);
         return true;

@@ -94,16 +94,16 @@ void tenuto_receiver_destroy(tenuto_receiver *receiver)
 tenuto_status tenuto_receiver_push(tenuto_receiver *receiver, const void *datagram, size_t size,
                                    int64_t now_us)
 {
-    if (!datagram && size > 0)
-        return TENUTO_ERROR_ARGUMENT;
     rtp_stream *stream = &receiver->stream;
+    if (!datagram)
+        return size > 0 ? TENUTO_ERROR_ARGUMENT : count_drop(&stream->counters.drops.malformed);
     byte_span bytes = {datagram, size};
     receiver->network_now_us = now_us;
     tenuto_status status = tn_admit_screen(bytes, &stream->counters.drops);
     if (status != TENUTO_OK)
         return status;
     bool is_rtcp = tn_admit_is_rtcp(&receiver->terms, stream_source(stream), bytes);
-    if (!is_rtcp && tn_stream_is_full(stream, bytes.data[1] & 0x7F, size - RTP_HEADER_BYTES))
+    if (!is_rtcp && stream_is_full(stream, bytes.data[1] & 0x7F, size - RTP_HEADER_BYTES))
         return TENUTO_FULL;
     incoming_packet packet;
     status = tn_admit_datagram(&receiver->terms, &stream->counters.drops, bytes, is_rtcp, now_us,
@@ -139,7 +139,7 @@ tenuto_status tenuto_receiver_push_frame(tenuto_receiver *receiver, uint32_t pay
     receiver->network_now_us = now_us;
     if (tn_admit_frame(&stream->counters.drops, bare, now_us, &packet) != TENUTO_OK)
         return TENUTO_DROPPED;
-    return tn_stream_is_full(stream, payload_type, size) ? TENUTO_FULL
+    return stream_is_full(stream, payload_type, size) ? TENUTO_FULL
                                                          : tn_stream_take_rtp(stream, &packet);
 }
 

@@ -46,7 +46,7 @@ bool tn_coverage_lacks(const audio_coverage *self, time_span span)
     return middle >= self->frontier || find_hole(self, middle) < self->hole_count;
 }
 
-bool tn_coverage_add(audio_coverage *self, time_span span)
+bool tn_coverage_add_apart(audio_coverage *self, time_span span)
 {
     if (middle_of(span) >= self->frontier) {
         insert_hole(self, self->hole_count, (time_span){self->frontier, span.start});

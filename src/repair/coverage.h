@@ -22,7 +22,16 @@ typedef struct {
 /* Whether the middle of `span` has no audio. */
 bool tn_coverage_lacks(const audio_coverage *self, time_span span);
 
+/* The slow half of the next. */
+bool tn_coverage_add_apart(audio_coverage *self, time_span span);
+
 /* Returns what tn_coverage_lacks would have. */
-bool tn_coverage_add(audio_coverage *self, time_span span);
+static inline bool tn_coverage_add(audio_coverage *self, time_span span)
+{
+    if (span.start != self->frontier)
+        return tn_coverage_add_apart(self, span);
+    self->frontier = span.end;
+    return true;
+}
 
 #endif

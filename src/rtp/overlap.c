@@ -1,13 +1,19 @@
 #include "rtp/overlap.h"
 
-/* Enough that no stall turns the verdict, and little enough that a sender which changes does. */
-#define MOST_EVIDENCE MS(3000)
+#include "rtp/reception.h"
 
-static bool ends_a_frame(ticks length, const coded_frame *frames, size_t count)
+/* Frames of silence are all alike, and pauses are seldom longer than this many packets. */
+enum { DOUBT_PACKETS = 250 };
+
+/* The frame that ends `length` into the packet, unless that is its last. */
+static const coded_frame *frame_ending_at(ticks length, const coded_frame *frames, size_t count)
 {
-    for (size_t i = 0; i + 1 < count && length > 0; i++)
+    for (size_t i = 0; i + 1 < count && length > 0; i++) {
         length -= frames[i].duration;
-    return length == 0;
+        if (length == 0)
+            return &frames[i];
+    }
+    return NULL;
 }
 
 /* For the packet that follows the newest. */
@@ -19,14 +25,16 @@ static ticks judge_next(payload_overlap *self, const timeline_packet *packet,
     if (overlap < 0)
         return 0;
     self->fresh = 0;
-    if (overlap == 0 || step < 0 || !ends_a_frame(overlap, frames, count))
+    const coded_frame *last = step < 0 ? NULL : frame_ending_at(overlap, frames, count);
+    if (!last)
         return 0;
-    ticks lateness = packet->arrival - self->arrival - (packet->duration - overlap / 2);
-    self->lateness = (int32_t)clamp_i64(self->lateness + lateness, -MOST_EVIDENCE, MOST_EVIDENCE);
-    if (self->lateness >= 0)
-        return 0;
-    self->fresh = (int32_t)(packet->duration - overlap);
-    return overlap;
+    if (content_hash(last->bytes) != self->last_frame)
+        self->doubt = DOUBT_PACKETS;
+    else if (self->doubt > 0)
+        self->doubt--;
+    else
+        self->fresh = (int32_t)(packet->duration - overlap);
+    return self->fresh > 0 ? overlap : 0;
 }
 
 ticks tn_overlap_measure(payload_overlap *self, const timeline_packet *packet,
@@ -34,12 +42,12 @@ ticks tn_overlap_measure(payload_overlap *self, const timeline_packet *packet,
 {
     int step = self->duration > 0 ? sequence_step(packet->sequence, self->sequence) : 2;
     ticks repeated = 0;
-    if (step == 1)
+    if (step == 1 && (count > 1 || self->fresh > 0))
         repeated = judge_next(self, packet, frames, count);
-    else if (self->fresh > 0 && ends_a_frame(packet->duration - self->fresh, frames, count))
+    else if (self->fresh > 0 && frame_ending_at(packet->duration - self->fresh, frames, count))
         repeated = packet->duration - self->fresh;
     if (step > 0) {
-        self->arrival = packet->arrival;
+        self->last_frame = content_hash(frames[count - 1].bytes);
         self->duration = (int32_t)packet->duration;
         self->timestamp = packet->timestamp;
         self->sequence = packet->sequence;

@@ -1,7 +1,7 @@
 /* Payloads that begin by repeating the last frames of the one before (RFC 4867, 3.7.1).
  *
- * Their timestamps overlap just as those of a sender with too slow a clock do. The pace of arrival
- * tells the two apart: it matches either the timestamps, or the whole payloads. */
+ * Their timestamps overlap just as those of a sender with too slow a clock do. The frames
+ * themselves tell the two apart. */
 #ifndef RTP_OVERLAP_H
 #define RTP_OVERLAP_H
 
@@ -10,12 +10,12 @@
 
 /* Starts as zeros. */
 typedef struct {
-    ticks arrival; /* These four are of the newest packet, whole. */
+    uint32_t last_frame; /* A hash. These four are of the newest packet, whole. */
     int32_t duration;
     uint32_t timestamp;
     uint16_t sequence;
-    int32_t lateness; /* Of the overlapping packets in all, against a pace between the two. */
-    int32_t fresh;    /* The new audio in a packet, or 0 if all of it is. */
+    uint16_t doubt;           /* Overlapping packets still to match, after one that did not. */
+    int32_t fresh;            /* The new audio in a packet, or 0 if all of it is. */
     uint32_t repeated_clocks; /* At the start of the last packet. */
 } payload_overlap;
 

@@ -10,24 +10,19 @@ void tn_reception_start(rtp_reception *self, uint32_t ssrc, uint16_t sequence)
     self->highest = self->lowest - 1;
 }
 
-uint8_t tn_reception_content(byte_span payload)
-{
-    uint32_t hash = (uint32_t)payload.size;
-    if (payload.size >= 8)
-        hash += read_u32(payload.data + payload.size / 2) * 31 +
-                read_u32(payload.data + payload.size - 4);
-    return (uint8_t)(hash * 2654435761U >> 24 & SEEN_CONTENT);
-}
-
 void tn_reception_add(rtp_reception *self, uint16_t sequence, uint8_t seen_flags)
 {
     int step = reception_step(self, sequence);
-    for (int i = 0; i < step && i < RECEPTION_WINDOW; i++)
-        self->seen[(uint16_t)(sequence - i) % RECEPTION_WINDOW] = 0;
-    self->lowest = min_i64(self->lowest, self->highest + step);
-    self->highest += step > 0 ? step : 0;
     uint8_t *seen = &self->seen[sequence % RECEPTION_WINDOW];
-    *seen |= *seen & SEEN_ON_WIRE ? (uint8_t)(seen_flags & ~SEEN_CONTENT) : seen_flags;
+    if (step > 0) {
+        for (int i = 1; i < step && i < RECEPTION_WINDOW; i++)
+            self->seen[(uint16_t)(sequence - i) % RECEPTION_WINDOW] = 0;
+        self->highest += step;
+        *seen = seen_flags;
+    } else {
+        self->lowest = min_i64(self->lowest, self->highest + step);
+        *seen |= *seen & SEEN_ON_WIRE ? (uint8_t)(seen_flags & ~SEEN_CONTENT) : seen_flags;
+    }
     if (seen_flags & SEEN_ON_WIRE)
         self->received++;
 }

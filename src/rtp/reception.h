@@ -48,8 +48,20 @@ static inline int64_t reception_lost(const rtp_reception *self)
     return self->highest - self->lowest + 1 - self->received;
 }
 
+/* Tells coded audio apart from a few of its bytes. */
+static inline uint32_t content_hash(byte_span audio)
+{
+    uint32_t hash = (uint32_t)audio.size;
+    if (audio.size >= 8)
+        hash += read_u32(audio.data + audio.size / 2) * 31 + read_u32(audio.data + audio.size - 4);
+    return hash * 2654435761U;
+}
+
 /* The SEEN_CONTENT of a payload. */
-uint8_t tn_reception_content(byte_span payload);
+static inline uint8_t reception_content(byte_span payload)
+{
+    return (uint8_t)(content_hash(payload) >> 24 & SEEN_CONTENT);
+}
 
 /* `sequence` is ahead, or within the window. */
 void tn_reception_add(rtp_reception *self, uint16_t sequence, uint8_t seen_flags);

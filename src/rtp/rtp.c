@@ -3,18 +3,6 @@
 enum { VERSION_2 = 0x80, HAS_PADDING = 0x20, HAS_EXTENSION = 0x10, CSRC_COUNT = 0x0F };
 enum { MARKER = 0x80 };
 
-datagram_kind tn_datagram_kind(byte_span datagram)
-{
-    if (datagram.size < 2)
-        return DATAGRAM_JUNK;
-    uint8_t first = datagram.data[0];
-    if (first >> 6 == 2)
-        return datagram.data[1] >= 192 && datagram.data[1] <= 223 ? DATAGRAM_RTCP : DATAGRAM_RTP;
-    bool is_stun = first <= 3;
-    bool is_zrtp_dtls_or_turn = first >= 16 && first <= 79;
-    return is_stun || is_zrtp_dtls_or_turn ? DATAGRAM_OTHER_PROTOCOL : DATAGRAM_JUNK;
-}
-
 size_t tn_rtp_header_bytes(byte_span datagram)
 {
     if (datagram.size < RTP_HEADER_BYTES || datagram.data[0] >> 6 != 2)

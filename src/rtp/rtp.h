@@ -20,7 +20,17 @@ typedef struct {
 } rtp_packet;
 
 /* By the first two bytes alone, so it works before SRTP. */
-datagram_kind tn_datagram_kind(byte_span datagram);
+static inline datagram_kind tn_datagram_kind(byte_span datagram)
+{
+    if (datagram.size < 2)
+        return DATAGRAM_JUNK;
+    uint8_t first = datagram.data[0];
+    if (first >> 6 == 2)
+        return datagram.data[1] >= 192 && datagram.data[1] <= 223 ? DATAGRAM_RTCP : DATAGRAM_RTP;
+    bool is_stun = first <= 3;
+    bool is_zrtp_dtls_or_turn = first >= 16 && first <= 79;
+    return is_stun || is_zrtp_dtls_or_turn ? DATAGRAM_OTHER_PROTOCOL : DATAGRAM_JUNK;
+}
 
 /* The length of the header with its CSRCs and extension, or 0 if that is cut short. */
 size_t tn_rtp_header_bytes(byte_span datagram);

@@ -63,6 +63,13 @@ static bool is_next(const rtp_timeline *self, const timeline_packet *packet)
     return sequence_step(packet->sequence, self->newest.sequence) == 1 + packet->without_audio;
 }
 
+/* As nearly every packet is. */
+static inline bool is_in_step(const rtp_timeline *self, const timeline_packet *packet)
+{
+    return sequence_step(packet->sequence, self->newest.sequence) == 1 && self->straying_for <= 0 &&
+           as_stamped(self, packet) == timeline_end(self);
+}
+
 /* Whether a newer packet is only as far from its place as a wall clock would put it. Across a loss
  * that cannot be told from packets of another length, so it takes a stream known to stray. */
 static bool only_strays(const rtp_timeline *self, const timeline_packet *packet)
@@ -145,6 +152,8 @@ bool tn_timeline_is_plausible(const rtp_timeline *self, const timeline_packet *p
 {
     if (!self->has_packets)
         return true;
+    if (is_in_step(self, packet))
+        return true;
     if (is_newer(self, packet))
         return self->steps_by_sequence || only_strays(self, packet) || believes_newer(self, packet);
     return fits_older(self, packet, older_as_stamped(self, packet));
@@ -202,15 +211,15 @@ static bool place_stray(rtp_timeline *self, timeline_packet *packet)
 {
     packet->start = if_unbroken(self, packet);
     ticks lead = as_stamped(self, packet) - packet->start;
-    bool is_in_step = distance(lead, self->lead) <= ROUNDING;
-    self->straying_for = is_in_step ? self->straying_for - packet->duration : STRAYING_MEMORY;
+    bool holds = distance(lead, self->lead) <= ROUNDING;
+    self->straying_for = holds ? self->straying_for - packet->duration : STRAYING_MEMORY;
     /* A wall clock drifts from the audio's, so the lead leaks away. It leaks far faster from above,
      * which keeps the furthest ahead of the timestamps near 0. */
     self->lead = lead > 0 ? max_i64(lead - packet->duration / 100, 0)
                           : min_i64(lead + packet->duration / 2000, 0);
     if (self->straying_for <= 0)
         self->lead = 0;
-    return is_in_step;
+    return holds;
 }
 
 static void place_by_timestamp(rtp_timeline *self, timeline_packet *packet)
@@ -254,9 +263,10 @@ bool tn_timeline_place(rtp_timeline *self, timeline_packet *packet)
         return true;
     }
     bool believed = false;
-    if (only_strays(self, packet)) {
+    bool follows_exactly = is_in_step(self, packet);
+    if (!follows_exactly && only_strays(self, packet)) {
         believed = place_stray(self, packet);
-    } else if (believes_newer(self, packet)) {
+    } else if (follows_exactly || believes_newer(self, packet)) {
         believed = true;
         place_by_timestamp(self, packet);
     } else {

@@ -243,11 +243,12 @@ static unprotect_result try_keys(ring_state *self, srtp_attempt *packet)
     packet->room = self->room;
     bool is_replayed = false;
     for (size_t turn = 0; turn < 2 * count; turn++) {
-        master_key *key = &self->reading[turn % count].key;
+        size_t index = turn < count ? turn : turn - count;
+        master_key *key = &self->reading[index].key;
         unprotect_result result = turn < count ? tn_replay_list_follow(self->replays, key, packet)
                                                : tn_replay_list_search(self->replays, key, packet);
         if (result == UNPROTECTED) {
-            age_keys(self, turn % count + 1, key->material.mki_bytes > 0, packet->now_us);
+            age_keys(self, index + 1, key->material.mki_bytes > 0, packet->now_us);
             return result;
         }
         is_replayed |= result == REPLAYED;
@@ -259,7 +260,7 @@ unprotect_result tn_key_ring_unprotect(key_ring *ring, srtp_peer *peer, byte_spa
                                        bool is_rtcp, int64_t now_us)
 {
     ring_state *self = key_ring_in_use(ring)->state;
-    srtp_attempt attempt = {*packet, is_rtcp, peer->rollover, now_us, NULL};
+    srtp_attempt attempt = {*packet, is_rtcp, peer, now_us, NULL};
     unprotect_result result = self ? try_keys(self, &attempt) : FORGED;
     if (self && result != UNPROTECTED && now_us < self->shared_until_us) {
         unprotect_result as_before = try_keys(ring->shared->state, &attempt);
@@ -274,7 +275,7 @@ unprotect_result tn_key_ring_unprotect(key_ring *ring, srtp_peer *peer, byte_spa
      * pass for a replay. A true replay has numbers that the receiver has seen, and drops. */
     if (self && !self->reads_plain)
         return peer->sends_plain && now_us < self->plain_until_us ? TAKEN_AS_PLAIN : result;
-    if (self)
+    if (self && result != REPLAYED)
         age_keys(self, 0, false, now_us);
     peer->sends_plain = true;
     return TAKEN_AS_PLAIN;

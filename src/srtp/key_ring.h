@@ -34,6 +34,9 @@ typedef struct {
 typedef struct {
     uint32_t rollover; /* A count to try. */
     bool sends_plain;  /* Only such a one has a second of grace when keys come. */
+    /* Of its last stream to have wrapped. Others may share the SSRC, or crowd the replay list. */
+    uint32_t ssrc;
+    int64_t index;
 } srtp_peer;
 
 static inline key_ring *key_ring_in_use(key_ring *ring)

@@ -5,7 +5,10 @@
 
 #include <stdlib.h>
 
-enum { NO_INDEX = -1, RTP = 0, RTCP = 1, MAX_GUESSES = 8 };
+enum { NO_INDEX = -1, RTP = 0, RTCP = 1, MAX_GUESSES = 10 };
+
+/* Once the list is full, a sender with this many entries pushes out only its own. */
+enum { ENTRIES_PER_PEER = 16 };
 
 /* A guess at the count of an SSRC that a key has not met costs libsrtp a key derivation, so a flood
  * of forgeries gets only one each millisecond. */
@@ -21,6 +24,7 @@ typedef struct replay_entry {
     int64_t highest[2];          /* Of RTP and RTCP, as is the next. */
     int64_t floor[2];            /* The highest before that context had it. */
     uint64_t last_packet;
+    const srtp_peer *peer; /* That sent it. Only compared, since it may have gone. */
 } replay_entry;
 
 bool tn_replay_list_open(replay_list *list, size_t capacity)
@@ -63,16 +67,27 @@ static void hand_window_to(replay_entry *entry, struct srtp_ctx_t_ *context)
     entry->floor[RTCP] = entry->highest[RTCP];
 }
 
-static replay_entry *add_entry(replay_list *list, uint64_t key_digest, uint32_t ssrc)
+static replay_entry *least_missed(const replay_list *list, const srtp_peer *peer)
 {
-    replay_entry *entry = list->entries;
-    if (list->count < list->capacity) {
-        entry += list->count++;
-    } else {
-        for (replay_entry *other = entry; other < list->entries + list->count; other++)
-            entry = other->last_packet < entry->last_packet ? other : entry;
-        hand_window_to(entry, NULL);
+    replay_entry *oldest = list->entries;
+    replay_entry *its_oldest = NULL;
+    size_t its_count = 0;
+    for (replay_entry *entry = list->entries; entry < list->entries + list->count; entry++) {
+        oldest = entry->last_packet < oldest->last_packet ? entry : oldest;
+        its_count += entry->peer == peer;
+        if (entry->peer == peer && (!its_oldest || entry->last_packet < its_oldest->last_packet))
+            its_oldest = entry;
     }
+    return its_oldest && its_count >= ENTRIES_PER_PEER ? its_oldest : oldest;
+}
+
+static replay_entry *add_entry(replay_list *list, uint64_t key_digest, uint32_t ssrc,
+                               const srtp_peer *peer)
+{
+    bool is_full = list->count == list->capacity;
+    replay_entry *entry = is_full ? least_missed(list, peer) : &list->entries[list->count++];
+    if (is_full)
+        hand_window_to(entry, NULL);
     *entry =
         (replay_entry){.key_digest = key_digest, .ssrc = ssrc, .highest = {NO_INDEX, NO_INDEX}};
     return entry;
@@ -88,7 +103,7 @@ void tn_replay_list_detach(replay_list *list, const master_key *key)
 void tn_replay_list_tell(replay_list *list, uint32_t ssrc, uint32_t rollover)
 {
     replay_entry *entry = find_entry(list, TOLD, ssrc);
-    entry = entry ? entry : add_entry(list, TOLD, ssrc);
+    entry = entry ? entry : add_entry(list, TOLD, ssrc, NULL);
     entry->highest[RTP] = (int64_t)rollover << 16;
     entry->last_packet = ++list->packets;
 }
@@ -106,13 +121,12 @@ static uint32_t ssrc_of(const srtp_attempt *packet)
 
 static int64_t index_with(const srtp_attempt *packet, int64_t rollover)
 {
-    return rollover << 16 | read_u16(packet->bytes.data + 2);
+    return rollover * (1 << 16) + read_u16(packet->bytes.data + 2);
 }
 
 /* RFC 3711, 3.3.1. */
-static int64_t nearest_index(const srtp_attempt *packet, const replay_entry *entry)
+static int64_t nearest_index(const srtp_attempt *packet, int64_t highest)
 {
-    int64_t highest = entry->highest[RTP];
     int64_t index = highest + sequence_step(read_u16(packet->bytes.data + 2), (uint16_t)highest);
     return index < 0 ? index_with(packet, 0) : index;
 }
@@ -136,11 +150,16 @@ static unprotect_result try_index(replay_list *list, master_key *key, replay_ent
                                                       is_known, packet->room);
     if (result != UNPROTECTED)
         return result;
-    entry = entry ? entry : add_entry(list, key->digest, ssrc);
+    entry = entry ? entry : add_entry(list, key->digest, ssrc, packet->peer);
     if (!is_known)
         hand_window_to(entry, key->context);
     entry->highest[packet->is_rtcp] = max_i64(entry->highest[packet->is_rtcp], index);
     entry->last_packet = ++list->packets;
+    entry->peer = packet->peer;
+    if (!packet->is_rtcp && (ssrc == packet->peer->ssrc || index >> 16 > 0)) {
+        packet->peer->ssrc = ssrc;
+        packet->peer->index = entry->highest[RTP];
+    }
     return UNPROTECTED;
 }
 
@@ -150,7 +169,7 @@ unprotect_result tn_replay_list_follow(replay_list *list, master_key *key, srtp_
     if (packet->is_rtcp)
         return try_index(list, key, entry, packet, tn_master_key_rtcp_index(key, packet->bytes));
     return entry && entry->highest[RTP] != NO_INDEX
-               ? try_index(list, key, entry, packet, nearest_index(packet, entry))
+               ? try_index(list, key, entry, packet, nearest_index(packet, entry->highest[RTP]))
                : FORGED;
 }
 
@@ -180,12 +199,14 @@ static guess_list list_guesses(const replay_list *list, const replay_entry *entr
     const replay_entry *told = find_entry(list, TOLD, ssrc_of(packet));
     guess_list guesses = {.above = NO_INDEX};
     if (entry && entry->highest[RTP] != NO_INDEX)
-        guesses.above = max_i64(entry->highest[RTP], nearest_index(packet, entry));
+        guesses.above = max_i64(entry->highest[RTP], nearest_index(packet, entry->highest[RTP]));
+    if (packet->peer->ssrc == ssrc_of(packet) && packet->peer->index > 0)
+        guess_from(&guesses, nearest_index(packet, packet->peer->index));
     if (latest)
-        guess_from(&guesses, nearest_index(packet, latest));
+        guess_from(&guesses, nearest_index(packet, latest->highest[RTP]));
     if (told)
         guess_from(&guesses, index_with(packet, told->highest[RTP] >> 16));
-    guess_from(&guesses, index_with(packet, packet->rollover));
+    guess_from(&guesses, index_with(packet, packet->peer->rollover));
     guess_from(&guesses, index_with(packet, 0));
     return guesses;
 }

@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     byte_span bytes; /* Becomes the plain ones, in `room`. */
     bool is_rtcp;
-    uint32_t rollover; /* A count to try. */
+    srtp_peer *peer;
     int64_t now_us;
     uint8_t *room;
 } srtp_attempt;

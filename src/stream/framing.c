@@ -38,9 +38,9 @@ static queued_frame *take_frame(framer *self, size_t payload_bytes, time_span sp
     if (!frame)
         return NULL;
     frame->start = span.start;
-    frame->duration = (int32_t)(span.end - span.start);
+    frame->duration = (uint32_t)min_i64(span.end - span.start, MS(1000)) & 0xFFFFFF;
     frame->arrival_us = arrival_us;
-    frame->flush_count = flush_count;
+    frame->flush_number = flush_count % FLUSH_NUMBERS;
     return frame;
 }
 
@@ -61,7 +61,7 @@ void tn_framing_send_forecast(framer *self, time_span span, uint32_t flush_count
 }
 
 /* Returns a frame that lacks only its flags, or NULL if there is no slot. */
-static queued_frame *copy_frame(framer *self, const audio_block *block, const coded_frame *coded,
+static inline queued_frame *copy_frame(framer *self, const audio_block *block, const coded_frame *coded,
                                 time_span span)
 {
     const payload_format *format = block->format;
@@ -72,14 +72,14 @@ static queued_frame *copy_frame(framer *self, const audio_block *block, const co
     int32_t offset = (int32_t)(span.start - block->start);
     frame->ssrc = block->source->reception.ssrc;
     frame->source = block->source->number;
-    frame->timestamp = block->timestamp + (uint32_t)(offset / format->clock_ticks);
+    frame->timestamp = block->timestamp + (offset ? (uint32_t)(offset / format->clock_ticks) : 0);
     frame->sequence = block->sequence;
     frame->codec = format->codec;
     frame->rate_hz = format->rate_hz;
-    frame->channels = format->channels;
-    frame->origin = (uint8_t)block->origin;
+    frame->channels = format->channels & 3;
+    frame->origin = block->origin & 7;
     frame->level = block->packet->level;
-    tn_frame_store(frame, (byte_span){coded->prefix, coded->prefix_bytes}, coded->bytes);
+    frame_store(frame, (byte_span){coded->prefix, coded->prefix_bytes}, coded->bytes);
     return frame;
 }
 
@@ -169,13 +169,14 @@ static timeline_packet timing_of(const audio_block *block)
 }
 
 /* Leaves out of the block the frames that it repeats from the packets before. */
-static void set_repeats_aside(audio_block *block)
+static void set_repeats_aside(audio_block *block, timeline_packet *timing)
 {
     rtp_source *source = block->source;
-    timeline_packet timing = timing_of(block);
-    ticks repeated = tn_overlap_measure(&source->overlap, &timing, block->frames, block->count);
-    block->timestamp += (uint32_t)(repeated / timing.clock_ticks);
-    block->duration -= repeated;
+    ticks repeated = tn_overlap_measure(&source->overlap, timing, block->frames, block->count);
+    if (repeated == 0)
+        return;
+    timing->timestamp = block->timestamp += (uint32_t)(repeated / timing->clock_ticks);
+    timing->duration = block->duration -= repeated;
     while (repeated > 0)
         repeated -= block->frames[block->first++].duration;
 }
@@ -205,6 +206,7 @@ static int place_primary(framer *self, audio_block *block)
         flags |= FRAME_ENDS_PAUSE;
 
     timeline_packet timing = timing_of(block);
+    set_repeats_aside(block, &timing);
     if (!tn_timeline_place(timeline, &timing))
         shared_add(&self->counters->timestamp_jumps, 1);
     block->start = timing.start;
@@ -267,8 +269,6 @@ static tenuto_status send_blocks(framer *self, rtp_source *source, const incomin
     primary.timestamp = packet->rtp.timestamp;
     primary.sequence = packet->rtp.sequence;
     primary.origin = packet->origin;
-    if (self->sender_keeps_time)
-        set_repeats_aside(&primary);
     int flags = place_primary(self, &primary);
     if (primary.start < source->timeline.earliest)
         return count_drop(&self->counters->late);

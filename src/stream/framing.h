@@ -9,7 +9,8 @@
 
 enum { DTMF_QUEUE = 32 };
 
-typedef struct {
+/* Padded, its queue would be nearly twice the size. */
+typedef struct __attribute__((packed)) {
     int64_t time_us;
     char digit;
 } heard_digit;
@@ -19,7 +20,6 @@ typedef struct {
     const payload_table *payloads;
     frame_supply *supply;
     network_counters *counters;
-    bool sender_keeps_time;
 } framer;
 
 /* `packet` is one of `source`'s, and no repeat. */

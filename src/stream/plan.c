@@ -1,5 +1,6 @@
 #include "stream/plan.h"
 
+#include "playout/frame_supply.h"
 #include "playout/profile.h"
 
 enum { BITRATE_PER_CHANNEL_BPS = 64000, HIGHEST_OPUS_BPS = 510000 };
@@ -26,31 +27,32 @@ static void plan_for_any_codec(stream_plan *plan)
         plan_for(plan, tn_format_of(&plan->custom.codecs[i].spec, 0, 0));
 }
 
-static size_t slots_to_hold(uint64_t duration_ms, uint64_t bitrate_bps, uint64_t packet_us)
+/* A budget of at least `bytes` that holds such a stream. */
+static size_t to_hold(size_t bytes, uint64_t duration_ms, uint64_t bitrate_bps, uint64_t packet_us)
 {
     uint64_t frame_us = min_size((size_t)packet_us, (size_t)USUAL_FRAME_MS * 1000);
-    return (size_t)(duration_ms * 1000 / frame_us) *
-           slots_for((size_t)(bitrate_bps * frame_us / 8000000));
+    return tn_paged_pool_budget(bytes, frame_bytes((size_t)(bitrate_bps * frame_us / 8000000)),
+                                (size_t)(duration_ms * 1000 / frame_us));
 }
 
 static size_t plan_pool(const tenuto_config *config, const payload_table *payloads)
 {
-    size_t pcm_bps = tn_payload_table_largest_frame(payloads) * 8 * 1000 / USUAL_FRAME_MS;
+    size_t pcm_bytes = tn_payload_table_largest_frame(payloads);
+    size_t pcm_bps = pcm_bytes * 8 * 1000 / USUAL_FRAME_MS;
     size_t bitrate_bps =
         config->bitrate_bps ? config->bitrate_bps
                             : max_size(BITRATE_PER_CHANNEL_BPS * (size_t)config->channels, pcm_bps);
-    const uint32_t usual_us = USUAL_FRAME_MS * 1000;
-    size_t stated = max_size(slots_to_hold(config->capacity_ms, bitrate_bps, config->min_packet_us),
-                             slots_to_hold(config->capacity_ms, bitrate_bps, usual_us));
     /* Whatever was stated, the delay that was asked for must hold any stream. A caller who
      * saves room gets only enough for a few of the largest frames. */
     uint32_t depth_ms = (uint32_t)min_size(config->min_delay_ms + WORKING_DEPTH_MS,
                                            config->capacity_ms + LONGEST_PACKET_MS);
-    size_t any = slots_to_hold(depth_ms, max_size(HIGHEST_OPUS_BPS, pcm_bps), 2500);
-    if (!config->room_for_any_codec)
-        any = 4 * slots_for(max_size(LONGEST_OPUS_FRAME_BYTES, pcm_bps * USUAL_FRAME_MS / 8000));
-    bool waits = tn_profile(config->profile).pacing->waits_for_room;
-    return max_size(stated, any) + (waits ? slots_for_any_packet(0) : 0);
+    size_t bytes =
+        config->room_for_any_codec
+            ? to_hold(0, depth_ms, max_size(HIGHEST_OPUS_BPS, pcm_bps), 2500)
+            : tn_paged_pool_budget(0, frame_bytes(max_size(LONGEST_OPUS_FRAME_BYTES, pcm_bytes)), 4);
+    bytes = to_hold(bytes, config->capacity_ms, bitrate_bps, USUAL_FRAME_MS * 1000ULL);
+    bytes = to_hold(bytes, config->capacity_ms, bitrate_bps, config->min_packet_us);
+    return tn_profile(config->profile).pacing->waits_for_room ? tn_supply_with_room(bytes) : bytes;
 }
 
 void tn_plan_init(stream_plan *plan, const tenuto_config *config, custom_codec *room)
@@ -67,9 +69,7 @@ void tn_plan_init(stream_plan *plan, const tenuto_config *config, custom_codec *
     }
     if (config->room_for_any_codec)
         plan_for_any_codec(plan);
-    plan->pool_slots = plan_pool(config, &payloads);
-    plan->longest_pcm_bytes =
-        tn_payload_table_largest_frame(&payloads) * (LONGEST_PACKET_MS / USUAL_FRAME_MS);
+    plan->pool_bytes = plan_pool(config, &payloads);
 }
 
 static bool has_room_for(const stream_plan *plan, const tenuto_payload *payload)

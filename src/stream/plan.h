@@ -8,8 +8,7 @@ typedef struct {
     tenuto_config config; /* Its pointers are not to be followed. */
     custom_codecs custom;
     codec_plan codecs;
-    size_t pool_slots;
-    size_t longest_pcm_bytes; /* Of a payload. */
+    size_t pool_bytes;
     bool has_reed_solomon;
 } stream_plan;
 
@@ -19,11 +18,5 @@ void tn_plan_init(stream_plan *plan, const tenuto_config *config, custom_codec *
 /* Whether its streams could take these payload types, as for tenuto_receiver_set_payloads. */
 tenuto_status tn_plan_check_payloads(const stream_plan *plan, const tenuto_payload *payloads,
                                      size_t count);
-
-/* The slots that must be free for any packet of this size to be taken whole. */
-static inline size_t slots_for_any_packet(size_t bytes)
-{
-    return slots_for(bytes) + 2 * (size_t)MAX_FRAMES_PER_PAYLOAD;
-}
 
 #endif

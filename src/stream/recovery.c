@@ -36,7 +36,7 @@ static tenuto_status take_repair(recovery *self, const incoming_packet *packet)
 static void keep_for_repair(recovery *self, const incoming_packet *packet)
 {
     rs_gathering found;
-    if (packet->datagram.size > 0 && rs_decoder_has_room(&self->rs, packet->datagram) &&
+    if (packet->datagram.size > 0 &&
         tn_rs_decoder_add_media(&self->rs, packet->datagram, &found))
         restore_block(self, &found, packet);
 }
@@ -70,7 +70,7 @@ tenuto_status tn_recovery_take(recovery *self, const incoming_packet *packet)
 #endif
     tenuto_status status = tn_tracker_offer(self->tracker, packet);
 #if TENUTO_WITH_REED_SOLOMON
-    if (status == TENUTO_OK)
+    if (status == TENUTO_OK && rs_decoder_has_room(&self->rs, packet->datagram))
         keep_for_repair(self, packet);
 #endif
     return status;

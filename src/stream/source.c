@@ -6,6 +6,7 @@ void tn_source_replace(rtp_source *self, const rtp_packet *first, int64_t now_us
                          .number = (uint8_t)(self->number + 1),
                          .last_advance_us = now_us,
                          .last_sound_us = now_us,
+                         .echoes_until_us = INT64_MIN,
                          .timeline = tn_timeline_after(&self->timeline, now_us),
                          .nack.missing = self->nack.missing};
     tn_reception_start(&self->reception, first->ssrc, first->sequence);

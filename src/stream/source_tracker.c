@@ -33,7 +33,7 @@ static bool reuses_number(const rtp_source *source, const incoming_packet *packe
 {
     uint8_t seen = reception_seen(&source->reception, packet->rtp.sequence);
     return packet->is_on_wire && (seen & SEEN_ON_WIRE) &&
-           (seen & SEEN_CONTENT) != tn_reception_content(packet->rtp.payload);
+           (seen & SEEN_CONTENT) != reception_content(packet->rtp.payload);
 }
 
 static bool may_be_restart(const source_tracker *self, const incoming_packet *packet, int step)
@@ -45,9 +45,9 @@ static bool may_be_restart(const source_tracker *self, const incoming_packet *pa
     ticks silence = silence_before(source, packet);
     bool is_too_old = silence - step * source->timeline.newest.duration >= OLDEST_DUPLICATE ||
                       silence > self->pacing->repeat_window;
-    return reuses_number(source, packet) ||
-           (is_too_old &&
-            (reception_seen(&source->reception, packet->rtp.sequence) & SEEN_ON_WIRE));
+    bool was_missed = source->reception.highest + step >= source->reception.lowest &&
+                      !(reception_seen(&source->reception, packet->rtp.sequence) & SEEN_ON_WIRE);
+    return reuses_number(source, packet) || (is_too_old && !was_missed);
 }
 
 static bool fits_stream(const source_tracker *self, const incoming_packet *packet, bool has_audio)
@@ -96,30 +96,38 @@ static void note_missing(rtp_source *source, int count, int64_t now_us)
     }
 }
 
-static tenuto_status accept_packet(source_tracker *self, incoming_packet packet, bool has_audio)
+static tenuto_status accept_packet(source_tracker *self, const incoming_packet *packet, bool has_audio)
 {
     rtp_source *source = &self->source;
-    uint16_t sequence = packet.rtp.sequence;
+    uint16_t sequence = packet->rtp.sequence;
     int step = reception_step(&source->reception, sequence);
     uint8_t seen_before = reception_seen(&source->reception, sequence);
-    if (step <= 0 && packet.origin != ORIGIN_REED_SOLOMON &&
-        tn_nack_settle(&source->nack, sequence, packet.arrival_us))
-        packet.origin = ORIGIN_RESEND;
+    incoming_packet resend;
+    if (step <= 0 && packet->origin != ORIGIN_REED_SOLOMON &&
+        tn_nack_settle(&source->nack, sequence, packet->arrival_us)) {
+        resend = *packet;
+        resend.origin = ORIGIN_RESEND;
+        packet = &resend;
+    }
     if (step > 0) {
-        source->last_advance_us = packet.arrival_us;
+        source->last_advance_us = packet->arrival_us;
         controls_note_sender(self->controls, !has_audio);
     }
-    int on_wire = packet.is_on_wire ? SEEN_ON_WIRE | tn_reception_content(packet.rtp.payload) : 0;
+    int on_wire = packet->is_on_wire ? SEEN_ON_WIRE | reception_content(packet->rtp.payload) : 0;
     tn_reception_add(&source->reception, sequence,
                      (uint8_t)(SEEN_AT_ALL | on_wire | (has_audio ? 0 : SEEN_NOT_AUDIO)));
-    count_arrival(self, &packet);
+    count_arrival(self, packet);
     /* An original that its repair overtook is no duplicate, and takes the repair's place. */
-    if (seen_before && (!packet.is_on_wire || (seen_before & SEEN_ON_WIRE)))
+    if (seen_before && (!packet->is_on_wire || (seen_before & SEEN_ON_WIRE))) {
+        if (has_audio && packet->is_on_wire)
+            source->echoes_until_us = packet->arrival_us + ticks_to_us(OLDEST_DUPLICATE);
         return count_drop(&self->counters->duplicated);
-    tenuto_status status = tn_framing_unpack(self->framing, source, &packet);
+    }
+    tenuto_status status = tn_framing_unpack(self->framing, source, packet);
     if (step > 1 && source->nack.missing)
-        note_missing(source, step - 1, packet.arrival_us);
-    tn_source_share_clock(source, self->controls, packet.arrival_us);
+        note_missing(source, step - 1, packet->arrival_us);
+    if (source->clocks.ntp)
+        tn_source_share_clock(source, self->controls, packet->arrival_us);
     return status;
 }
 
@@ -149,7 +157,7 @@ static bool is_silence(const source_tracker *self, const incoming_packet *packet
 }
 
 /* The source has gone on, so its rivals must prove themselves afresh. Their latest packets are
- * kept, since one talker often starts just before another stops. Mere silence is no argument. */
+ * kept, since one talker often starts just before another stops. Silence outlasts only silence. */
 static void outlast_rivals(source_tracker *self, const incoming_packet *packet)
 {
     probation *rivals = &self->rivals;
@@ -161,7 +169,7 @@ static void outlast_rivals(source_tracker *self, const incoming_packet *packet)
     for (candidate *rival = rivals->candidates; rival < rivals->candidates + RIVALS; rival++) {
         if (rival->exists && rival->ssrc == packet->rtp.ssrc)
             tn_probation_dismiss(rivals, rival);
-        else if (has_sound)
+        else if (has_sound || rival->is_silent)
             rival->run = 0;
     }
 }
@@ -201,7 +209,7 @@ static void take_over_with(void *context, const incoming_packet *packet)
     if (!progress->has_begun && !runs_on)
         begin_source(self, packet);
     progress->has_begun = true;
-    progress->status = accept_packet(self, *packet, true);
+    progress->status = accept_packet(self, packet, true);
     self->source.last_sound_us = packet->arrival_us;
 }
 
@@ -209,6 +217,7 @@ static tenuto_status put_on_probation(source_tracker *self, const incoming_packe
 {
     candidate *rival = tn_probation_note(&self->rivals, packet->rtp.ssrc, packet->rtp.sequence,
                                          packet->arrival_us);
+    rival->is_silent = is_silence(self, packet);
     if (rival->run <= packets_to_prove(self, packet))
         return tn_probation_hold(&self->rivals, rival, packet) ? TENUTO_OK : TENUTO_DROPPED;
     takeover progress = {.tracker = self};
@@ -221,9 +230,10 @@ static void read_digits(source_tracker *self, const incoming_packet *packet)
 {
     const rtp_packet *rtp = &packet->rtp;
     rtp_source *source = &self->source;
-    bool is_missing = reception_step(&source->reception, rtp->sequence) < 0 &&
-                      !reception_seen(&source->reception, rtp->sequence);
-    if (is_missing || !only_fills_gaps(packet))
+    bool was_seen = reception_seen(&source->reception, rtp->sequence);
+    bool is_missing = reception_step(&source->reception, rtp->sequence) < 0 && !was_seen;
+    bool is_echo = was_seen && packet->arrival_us < source->echoes_until_us;
+    if (is_missing || !(only_fills_gaps(packet) || is_echo))
         tn_framing_read_digits(self->framing,
                                source_is(source, rtp->ssrc) ? &source->dtmf : &self->other_digits,
                                rtp, false, packet->arrival_us);
@@ -241,7 +251,7 @@ tenuto_status tn_tracker_offer(source_tracker *self, const incoming_packet *pack
     if (fits_stream(self, packet, has_audio)) {
         if (reception_step(&self->source.reception, rtp->sequence) > 0)
             outlast_rivals(self, packet);
-        return accept_packet(self, *packet, has_audio);
+        return accept_packet(self, packet, has_audio);
     }
     if (!format)
         return count_drop(&self->counters->drops.unknown_type);

@@ -85,6 +85,11 @@ ticks tn_stream_buffered(const rtp_stream *self)
     return max_i64(in_ring, 0) + shared_get(&self->audio.meter.buffered);
 }
 
+static uint64_t in_slots(int64_t bytes)
+{
+    return (uint64_t)(bytes + TENUTO_POOL_SLOT_BYTES - 1) / TENUTO_POOL_SLOT_BYTES;
+}
+
 tenuto_status tn_stream_stats(const rtp_stream *self, tenuto_stats *stats)
 {
     tenuto_stats all = TENUTO_STATS_INIT;
@@ -96,9 +101,9 @@ tenuto_status tn_stream_stats(const rtp_stream *self, tenuto_stats *stats)
     all.buffered_ms = ticks_to_ms(tn_stream_buffered(self));
     all.neural_concealment = self->audio.player.renderer.decoder.neural.conceals;
     all.neural_enhancer = self->audio.player.renderer.decoder.neural.enhances;
-    all.pool_slots = self->supply.slots;
-    all.pool_slots_in_use = (uint64_t)supply_in_use(&self->supply);
-    all.pool_high_water = count_of(&self->supply.high_water);
+    all.pool_slots = in_slots((int64_t)self->supply.bytes);
+    all.pool_slots_in_use = in_slots(supply_in_use(&self->supply));
+    all.pool_high_water = in_slots(shared_get(&self->supply.high_water));
     all.pool_exhaustions = count_of(&self->supply.exhaustions);
     return copy_sized(stats, &all) ? TENUTO_OK : TENUTO_ERROR_ARGUMENT;
 }

@@ -7,12 +7,9 @@ void tn_stream_init(rtp_stream *self, bump_arena *arena, const stream_plan *plan
     network_counters *counters = &self->counters;
     tn_playout_init(&self->audio, arena, config, &plan->codecs, &plan->custom, &self->supply,
                     controls);
-    tn_supply_init(&self->supply, arena, plan->pool_slots);
+    tn_supply_init(&self->supply, arena, plan->pool_bytes);
     const pacing_policy *pacing = self->audio.profile.pacing;
-    self->framing = (framer){.payloads = payloads,
-                             .supply = &self->supply,
-                             .counters = counters,
-                             .sender_keeps_time = pacing->steers_delay};
+    self->framing = (framer){.payloads = payloads, .supply = &self->supply, .counters = counters};
     self->tracker = (source_tracker){.payloads = payloads,
                                      .pacing = pacing,
                                      .controls = controls,
@@ -28,8 +25,7 @@ void tn_stream_init(rtp_stream *self, bump_arena *arena, const stream_plan *plan
                                      .local_ssrc = config->local_ssrc};
     self->capacity = MS(config->capacity_ms);
     tn_ring_init(&self->framing.digits, arena, sizeof(heard_digit), DTMF_QUEUE);
-    tn_probation_init(&self->tracker.rivals, arena, RIVALS, plan->longest_pcm_bytes, &self->supply,
-                      &counters->drops);
+    tn_probation_init(&self->tracker.rivals, arena, RIVALS, &self->supply, &counters->drops);
     if (config->nack)
         self->tracker.source.nack.missing =
             tn_arena_take(arena, RTCP_MAX_NACKED * sizeof(missing_packet));
@@ -52,14 +48,12 @@ void tn_stream_close(rtp_stream *self)
 }
 
 /* Only audio that will be played makes room, so with none waiting nothing is refused. */
-bool tn_stream_is_full(rtp_stream *self, uint32_t type, size_t size)
+bool tn_stream_queue_is_full(rtp_stream *self, uint32_t type, size_t size)
 {
-    if (!self->tracker.pacing->waits_for_room || size == 0 ||
-        !payload_table_find(self->tracker.payloads, type))
+    if (size == 0 || !payload_table_find(self->tracker.payloads, type))
         return false;
     ticks buffered = tn_stream_buffered(self);
-    return buffered > 0 && (buffered >= self->capacity ||
-                            tn_supply_reclaim(&self->supply) < slots_for_any_packet(size));
+    return buffered > 0 && (buffered >= self->capacity || !tn_supply_has_room(&self->supply, size));
 }
 
 tenuto_status tn_stream_take_rtp(rtp_stream *self, incoming_packet *packet)

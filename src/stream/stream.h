@@ -33,9 +33,14 @@ void tn_stream_close(rtp_stream *self);
 
 /* ---- Network side ---- */
 
+bool tn_stream_queue_is_full(rtp_stream *self, uint32_t type, size_t size);
+
 /* Whether a queue has no room for a packet of this type and size. Ask before admitting it, since
  * SRTP would take a second offer for a replay. */
-bool tn_stream_is_full(rtp_stream *self, uint32_t type, size_t size);
+static inline bool stream_is_full(rtp_stream *self, uint32_t type, size_t size)
+{
+    return self->tracker.pacing->waits_for_room && tn_stream_queue_is_full(self, type, size);
+}
 
 tenuto_status tn_stream_take_rtp(rtp_stream *self, incoming_packet *packet);
 tenuto_status tn_stream_take_rtcp(rtp_stream *self, const incoming_packet *packet, bool *says_bye);

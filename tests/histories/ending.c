@@ -162,9 +162,8 @@ static bool await_delay(world *self, int clean, bool trusts_target)
         int64_t target_us = trusts_target ? MS(buffer->seen.stats.target_delay_ms) : 0;
         int64_t delay_us = true_delay_us(self, clean);
         /* A stream too dense for the delay that was asked for loses packets until it fits. */
-        * / bool fits =
-            !HAS_RELEASE_1_2 || buffer->seen.delay_limit_ms >= buffer->terms.min_delay_ms ||
-            buffer->seen.stats.pool_slots_in_use < buffer->seen.stats.pool_slots * 9 / 10;
+        bool fits = !HAS_RELEASE_1_2 || buffer->seen.delay_limit_ms >= buffer->terms.min_delay_ms ||
+                    buffer->seen.stats.pool_slots_in_use < buffer->seen.stats.pool_slots * 9 / 10;
         if (buffer->is_in_run && fits && delay_us <= larger(usual_us, target_us) + slack_us)
             return true;
         run_for(self, MS(100));

@@ -40,11 +40,11 @@ START_TEST(an_utterance_that_fills_the_queue_as_its_talker_fades_is_heard)
     push_frames(room, 0, 5);
     if (_i % 2)
         tenuto_mixer_end_talker(room->mixer, ANN);
-    meeting_run(room, 0.28 + _i / 2 * 0.01);
+    meeting_run(room, 0.28 + (_i >> 1) * 0.01);
     uint16_t count = push_frames(room, 5, 100);
     assert_between(count, 10, 99);
     meeting_run(room, 1);
-    ck_assert_uint_eq(talker_stats(room, ANN).jitter_buffer_emitted_count, (5U + count) * 960);
+    ck_assert_uint_eq(talker_stats(room, ANN).jitter_buffer_emitted_count, (5ULL + count) * 960);
     ck_assert_uint_eq(talker_stats(room, ANN).pool_slots_in_use, 0);
     ck_assert_int_eq(events_of(room, TENUTO_EVENT_LEFT, ANN),
                      events_of(room, TENUTO_EVENT_JOINED, ANN));
@@ -77,7 +77,7 @@ START_TEST(a_packet_in_flight_does_not_undo_end_talker)
     ck_assert_int_eq(talker_state(room, ANN).presence, TENUTO_PRESENCE_SAID_BYE);
     ck_assert_int_eq(events_of(room, TENUTO_EVENT_JOINED, ANN), 1);
     ck_assert_uint_eq(talker_stats(room, ANN).jitter_buffer_emitted_count,
-                      (status == TENUTO_OK ? 13U : 12U) * 960);
+                      (status == TENUTO_OK ? 13ULL : 12ULL) * 960);
 }
 
 START_TEST(every_talker_can_be_replaced_between_two_pulls)

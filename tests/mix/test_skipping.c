@@ -93,7 +93,7 @@ START_TEST(a_talker_who_speaks_into_silence_takes_over_at_once)
     config.max_mixed = 1;
     meeting *room = meeting_of(config);
     meeting_invite(room, linear_sender(ANN), words(500, -14, 1, 2))->states_level = _i % 2;
-    meeting_invite(room, linear_sender(BOB), words(2000, -26, 1.5 + _i / 2 * 0.1, 2))
+    meeting_invite(room, linear_sender(BOB), words(2000, -26, 1.5 + (_i >> 1) * 0.1, 2))
         ->states_level = _i % 2;
     sound heard = meeting_run(room, 5.5);
     assert_between(seconds_of_tone(heard, 500, -14), 0.96, 1.02);
@@ -111,7 +111,7 @@ START_TEST(the_position_and_the_senders_time_go_on_while_a_talker_is_not_decoded
     for (int i = 0; i < 100; i++) {
         meeting_run(room, 0.01);
         tenuto_talker_state state = talker_state(room, ANN);
-        assert_between(room->now_us / 1000 - state.playing_timestamp / 48, 190, 215);
+        assert_between(room->now_us / 1e3 - state.playing_timestamp / 48.0, 190, 215);
         assert_between(sender.unix_offset_us + room->now_us - state.sender_time_us, 200000, 225000);
     }
     assert_between(talker_state(room, ANN).undecoded_s, 1.7, 2);

@@ -129,6 +129,20 @@ START_TEST(keys_differ_by_talker_and_then_plain_strangers_stay_out)
     assert_heard(meeting_run(room, 0.5), 330);
 }
 
+START_TEST(a_removed_talkers_key_is_refused_once_its_name_has_another)
+{
+    meeting *room = meeting_of(meeting_config());
+    add_with_key(room, ANN, 0);
+    meeting_invite(room, under_key(linear_sender(ANN), 0), tone_at(3, 210, -20));
+    assert_heard(meeting_run(room, 0.5), 210);
+    tenuto_mixer_remove_talker(room->mixer, ANN);
+    meeting_run(room, 0.5);
+    add_with_key(room, ANN, 1);
+    meeting_run(room, 1);
+    ck_assert_uint_eq(mix_stats(room).joins, 1);
+    ck_assert_uint_ge(talker_stats(room, ANN).packets_unauthenticated, 49);
+}
+
 START_TEST(a_new_shared_key_reaches_all_but_those_with_their_own)
 {
     meeting *room = room_under_key(0, 4);
@@ -361,7 +375,8 @@ START_TEST(a_custom_decoder_plays_for_each_talker_and_is_closed_as_often_as_open
     }
 }
 
-RUN_TESTS(TIMES(an_old_shared_key_ends_for_all_4_s_after_the_new_one_is_used_or_when_revoked, 2),
+RUN_TESTS(ONCE(a_removed_talkers_key_is_refused_once_its_name_has_another),
+          TIMES(an_old_shared_key_ends_for_all_4_s_after_the_new_one_is_used_or_when_revoked, 2),
           TIMES(a_recording_is_not_heard_again_whatever_became_of_its_place_and_key, REPLAY_KINDS),
           ONCE(a_plain_stranger_who_timed_out_stays_out_once_another_talker_has_keys),
           ONCE(rtx_from_an_ssrc_that_nobody_declared_gives_only_what_is_missing),

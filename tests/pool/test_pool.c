@@ -1,8 +1,8 @@
 /* The checks on release are part of what is tested, in every kind of build. */
 #undef NDEBUG
 
+#include "pool/pool.h"
 #include "pool/ring.h"
-#include "pool/size_classes.h"
 #include "support/sound.h"
 #include "support/suite.h"
 
@@ -113,22 +113,6 @@ START_TEST(free_slots_are_poisoned_under_address_sanitizer)
     ck_assert_ptr_eq(memset(tn_pool_take(&pool), 0, 32), slot);
 }
 
-START_TEST(a_full_class_spills_into_the_next)
-{
-    bump_arena arena = test_arena(4096);
-    size_classes classes;
-    tn_size_classes_init(&classes, &arena, (size_class_plan[]){{32, 1}, {128, 1}}, 2);
-    uint8_t index = 9;
-    ck_assert_ptr_null(tn_size_classes_take(&classes, 129, &index));
-    void *small = tn_size_classes_take(&classes, 32, &index);
-    ck_assert(small && index == 0);
-    ck_assert(tn_size_classes_take(&classes, 1, &index) && index == 1);
-    ck_assert_ptr_null(tn_size_classes_take(&classes, 1, &index));
-    ck_assert_uint_eq(classes.exhaustions, 2);
-    tn_size_classes_release(&classes, small, 0);
-    ck_assert_ptr_eq(tn_size_classes_take(&classes, 1, &index), small);
-}
-
 enum { RING_ITEMS = 200000 };
 
 static void *produce(void *ring)
@@ -172,5 +156,4 @@ RUN_TESTS(TIMES(measured_size_suffices_at_any_alignment, 64),
           ONCE(chunks_extend_a_pool), {double_release_aborts, 1, SIGABRT},
           {foreign_release_aborts, 2, SIGABRT},
           ONCE(free_slots_are_poisoned_under_address_sanitizer),
-          ONCE(a_full_class_spills_into_the_next),
           ONCE(ring_holds_its_capacity_and_keeps_order_across_threads))

@@ -82,7 +82,7 @@ START_TEST(the_pool_fills_with_frames_of_any_size_and_comes_back)
         sent++;
     tenuto_stats stats = stats_of(receiver);
     ck_assert(stats.pool_exhaustions == 1 && stats.packets_discarded == 1 &&
-              stats.pool_slots_in_use + slots_for(PAYLOAD_BYTES[_i]) > stats.pool_slots);
+              stats.pool_slots_in_use > stats.pool_slots * 7 / 8);
     assert_between(sent, fmin(200, 30000.0 / (double)PAYLOAD_BYTES[_i]), 1000);
     for (int64_t pull = 0; pull < 500; pull++)
         tenuto_receiver_pull(receiver, (float[480]){0}, 480, pull * 10000);

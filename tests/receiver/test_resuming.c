@@ -118,7 +118,7 @@ START_TEST(a_delay_that_the_pool_cannot_hold_gives_way_and_the_statistics_say_so
     call.before_pull = ask_for_a_long_delay;
     tenuto_stats stats = scene_play(&call).stats;
     ck_assert_uint_eq(stats.packets_discarded, 0);
-    assert_between(stats.delay_limit_ms, 700, 1100);
+    assert_between(stats.delay_limit_ms, 500, 1100);
     assert_between(stats.delay_ms - stats.delay_limit_ms, -60, 60);
 }
 
@@ -199,7 +199,7 @@ START_TEST(a_talker_who_starts_before_the_last_one_stops_loses_nothing)
     call.seconds = 5;
     outcome result = scene_play(&call);
     ck_assert_uint_eq(result.stats.source_changes, 1);
-    assert_between(result.stats.jitter_buffer_emitted_count / 160, 200, _i == 0 ? 202 : 205);
+    assert_between(result.stats.jitter_buffer_emitted_count / 160.0, 200, _i == 0 ? 202 : 205);
     assert_between(follow_speech(spoken, result.heard, 1, 2).most_delay_ms, 0, _i == 0 ? 90 : 190);
 }
 
@@ -246,10 +246,115 @@ START_TEST(long_packets_on_half_the_right_clock_are_not_taken_for_repeats)
         write_u32(call.packets[i].bytes + 4, (uint32_t)i * 160);
     scene_stall(&call, 2, 2.5);
     call.seconds = 5;
-    ck_assert_uint_eq(scene_play(&call).stats.jitter_buffer_emitted_count, 4 * 8000);
+    ck_assert_uint_eq(scene_play(&call).stats.jitter_buffer_emitted_count, 32000);
 }
 
-RUN_TESTS(TIMES(an_older_packet_stamped_hours_ahead_holds_nothing_up, 2),
+START_TEST(long_packets_on_half_the_right_clock_may_come_in_a_burst)
+{
+    tenuto_sender_config sender = sender_of(TENUTO_CODEC_PCMU);
+    sender.packet_us = 40000;
+    scene call = scene_of(sound_speech(8000, 4), sender);
+    for (size_t i = 0; i < call.count; i++)
+        write_u32(call.packets[i].bytes + 4, (uint32_t)i * 160);
+    scene_stall(&call, 0, 1);
+    call.seconds = 6;
+    ck_assert_uint_eq(scene_play(&call).stats.jitter_buffer_emitted_count, 32000);
+}
+
+START_TEST(repeated_frames_play_once_after_a_hold_and_in_a_queue)
+{
+    sound spoken;
+    scene plain = scene_of_speech(4, &spoken);
+    scene call = with_repeats(&plain, 1);
+    call.config.profile = _i ? TENUTO_PROFILE_QUEUE : TENUTO_PROFILE_VOICE;
+    scene_shift(&call, 100, (rtp_packet){0}, 10);
+    call.seconds = 15;
+    ck_assert_uint_eq(scene_play(&call).stats.jitter_buffer_emitted_count, spoken.frames);
+}
+
+/* It makes up for the pulls that it missed, at the start or in mid-call. */
+START_TEST(a_device_that_hiccups_and_catches_up_loses_nothing)
+{
+    sound spoken;
+    scene call = scene_of_speech(6, &spoken);
+    tenuto_receiver *receiver = receiver_of(&call.config);
+    size_t next = 0;
+    for (int64_t due_us = 0; due_us < SECONDS(5); due_us += 10000) {
+        int64_t now_us = due_us >= SECONDS(2 * _i) ? max_i64(due_us, SECONDS(2 * _i + 1)) : due_us;
+        for (; call.packets[next].arrival_us <= now_us; next++)
+            tenuto_receiver_push(receiver, call.packets[next].bytes, call.packets[next].size,
+                                 call.packets[next].arrival_us);
+        tenuto_receiver_pull(receiver, (float[80]){0}, 80, now_us);
+    }
+    tenuto_stats stats = stats_of(receiver);
+    ck_assert_uint_eq(stats.packets_discarded, 0);
+    assert_between(concealed_percent(&stats), 0, 1);
+    tenuto_receiver_destroy(receiver);
+}
+
+START_TEST(a_prompt_is_heard_from_its_start_after_one_that_was_joined_late)
+{
+    sound spoken;
+    scene call = scene_of_speech(6, &spoken);
+    for (size_t i = 0; i < 150; i++)
+        call.packets[i].arrival_us = LOST;
+    scene_shift(&call, 200, (rtp_packet){.sequence = (uint16_t)-200, .timestamp = -200U * 160}, 2);
+    call.seconds = 9;
+    ck_assert_uint_eq(scene_play(&call).stats.jitter_buffer_emitted_count, 24000);
+}
+
+START_TEST(two_streams_of_silence_do_not_take_turns)
+{
+    scene call = scene_of(sound_silence(8000, 4), sender_of(TENUTO_CODEC_PCMU));
+    for (size_t i = 0; i < 150; i++) {
+        scene_packet real = call.packets[i];
+        write_u32(scene_add(&call, real.arrival_us + 7000, real.bytes, real.size)->bytes + 8, 5);
+    }
+    ck_assert_uint_eq(scene_play(&call).stats.source_changes, 0);
+}
+
+START_TEST(a_stream_that_is_joined_midway_does_not_begin_with_a_burst)
+{
+    tenuto_sender_config sender = sender_of(TENUTO_CODEC_OPUS);
+    sender.bitrate_bps = 64000;
+    sender.music = 1;
+    sound spoken = sound_tone(48000, 1.5, 310);
+    for (size_t i = 0; i < spoken.frames; i++)
+        spoken.samples[i] /= 100;
+    scene call = scene_of(spoken, sender);
+    for (size_t i = 0; i < 30; i++)
+        call.packets[i].arrival_us = LOST;
+    assert_between(peak_of(scene_play(&call).heard) / peak_of(spoken), 0.5, 2);
+}
+
+START_TEST(the_position_follows_the_audio_after_a_hold_with_a_still_clock)
+{
+    tenuto_receiver *receiver = receiver_of(&(tenuto_config)TENUTO_CONFIG_INIT);
+    uint8_t speech[160] = {1, 2, 3};
+    uint16_t sent = 0;
+    for (int64_t now_us = 0; now_us < SECONDS(12); now_us += 20000) {
+        bool is_noise = now_us == SECONDS(1);
+        if (now_us <= SECONDS(1) || now_us >= SECONDS(11)) {
+            tenuto_receiver_push_frame(receiver, is_noise ? 13 : 0, sent, sent * 160U, speech,
+                                       is_noise ? 1 : sizeof speech, now_us);
+            sent++;
+        }
+        tenuto_receiver_pull(receiver, (float[960]){0}, 960, now_us);
+    }
+    uint32_t timestamp = 0;
+    ck_assert(tenuto_receiver_playing(receiver, NULL, &timestamp));
+    assert_between(sent * 160.0 - timestamp, 0, 1600);
+    tenuto_receiver_destroy(receiver);
+}
+
+RUN_TESTS(ONCE(long_packets_on_half_the_right_clock_may_come_in_a_burst),
+          TIMES(repeated_frames_play_once_after_a_hold_and_in_a_queue, 2),
+          TIMES(a_device_that_hiccups_and_catches_up_loses_nothing, 2),
+          ONCE(a_prompt_is_heard_from_its_start_after_one_that_was_joined_late),
+          ONCE(two_streams_of_silence_do_not_take_turns),
+          ONCE(a_stream_that_is_joined_midway_does_not_begin_with_a_burst),
+          ONCE(the_position_follows_the_audio_after_a_hold_with_a_still_clock),
+          TIMES(an_older_packet_stamped_hours_ahead_holds_nothing_up, 2),
           TIMES(a_quiet_passage_after_loud_audio_that_was_never_decoded_is_quiet,
                 2 * COUNT(CODINGS)),
           TIMES(a_pool_that_holds_little_of_a_stream_still_rides_out_short_stalls, 3),

@@ -137,6 +137,23 @@ START_TEST(ends_that_come_again_much_later_are_no_press)
     ck_assert_str_eq(scene_play(&call).digits, DIALLED);
 }
 
-RUN_TESTS(EACH(each_press_is_one_digit_on_any_network, KEYPADS),
+START_TEST(a_slow_second_path_that_repeats_everything_adds_no_press)
+{
+    scene call = scene_of(sound_silence(8000, 3), sender_of(TENUTO_CODEC_PCMU));
+    for (size_t i = 50; i < 58; i++) {
+        uint8_t *packet = call.packets[i].bytes;
+        packet[1] = i == 50 ? 0x80 | 101 : 101;
+        write_u32(packet + 4, read_u32(call.packets[50].bytes + 4));
+        write_u16(packet + RTP_HEADER_BYTES, i < 55 ? 0x010A : 0x018A);
+        write_u16(packet + RTP_HEADER_BYTES + 2, (uint16_t)(160 * (min_size(i, 55) - 49)));
+        call.packets[i].size = RTP_HEADER_BYTES + 4;
+    }
+    for (size_t i = 0; i < 80; i++)
+        repeat(&call, i, SECONDS(0.7));
+    ck_assert_str_eq(scene_play(&call).digits, "1");
+}
+
+RUN_TESTS(ONCE(a_slow_second_path_that_repeats_everything_adds_no_press),
+EACH(each_press_is_one_digit_on_any_network, KEYPADS),
           EACH(a_lone_packet_that_comes_again_much_later_is_no_press, KEYPADS),
           EACH(ends_that_come_again_much_later_are_no_press, KEYPADS))

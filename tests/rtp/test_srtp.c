@@ -145,7 +145,68 @@ START_TEST(a_receiver_remembers_the_last_64_sources)
     tn_key_ring_close(&ring);
 }
 
-RUN_TESTS(TIMES(every_suite_plays_what_plain_rtp_does, 4),
+static unprotect_result unseal_from(key_ring *ring, srtp_peer *peer, sealed packet, int64_t now_us)
+{
+    return tn_key_ring_unprotect(ring, peer, &(byte_span){(uint8_t *)packet.words, packet.size},
+                                 false, now_us);
+}
+
+static void rekey(key_ring *ring, uint8_t first_byte)
+{
+    uint8_t key[sizeof TEST_KEY] = {first_byte};
+    tenuto_keys keys = keys_of(TENUTO_SRTP_AEAD_AES_128_GCM, key, NULL);
+    ck_assert_int_eq(tn_key_ring_set(ring, &keys, (ring_owner){0}), TENUTO_OK);
+}
+
+/* Both talkers have the same SSRC. The second also sends from many others. */
+START_TEST(one_talker_cannot_upset_the_count_or_the_replay_protection_of_another)
+{
+    key_ring room = {.places = 1};
+    key_ring senders[2] = {{0}};
+    key_ring readers[2] = {{.shared = &room}, {.shared = &room}};
+    srtp_peer peers[2] = {{0}};
+    for (uint8_t i = 0; i < 2; i++) {
+        rekey(&senders[i], i);
+        rekey(&readers[i], i);
+    }
+    sealed heard = {0};
+    for (uint32_t index = 0; index <= 200000; index += 1000) {
+        heard = seal(&senders[0], 7, index);
+        ck_assert_int_eq(unseal_from(&readers[0], &peers[0], heard, 0), UNPROTECTED);
+    }
+    for (uint32_t ssrc = 1100; ssrc >= 7; ssrc--)
+        ck_assert_int_eq(unseal_from(&readers[1], &peers[1], seal(&senders[1], ssrc, 0), 0),
+                         UNPROTECTED);
+    ck_assert_int_eq(unseal_from(&readers[0], &peers[0], heard, 0), REPLAYED);
+    rekey(&senders[0], 9);
+    rekey(&readers[0], 9);
+    ck_assert_int_eq(unseal_from(&readers[0], &peers[0], seal(&senders[0], 7, 200001), 0),
+                     UNPROTECTED);
+    for (size_t i = 0; i < 2; i++) {
+        tn_key_ring_close(&senders[i]);
+        tn_key_ring_close(&readers[i]);
+    }
+    tn_key_ring_close(&room);
+}
+
+START_TEST(a_duplicate_does_not_pass_for_the_start_of_plain_rtp)
+{
+    key_ring sender = ring_of(TENUTO_SRTP_AEAD_AES_128_GCM);
+    key_ring reader = ring_of(TENUTO_SRTP_AEAD_AES_128_GCM);
+    srtp_peer peer = {0};
+    tenuto_keys plain = keys_of(TENUTO_SRTP_NONE, NULL, NULL);
+    ck_assert_int_eq(tn_key_ring_set(&reader, &plain, (ring_owner){0}), TENUTO_OK);
+    sealed twice = seal(&sender, 7, 1);
+    ck_assert_int_eq(unseal_from(&reader, &peer, twice, 0), UNPROTECTED);
+    ck_assert_int_ne(unseal_from(&reader, &peer, twice, 0), UNPROTECTED);
+    ck_assert_int_eq(unseal_from(&reader, &peer, seal(&sender, 7, 2), SECONDS(9)), UNPROTECTED);
+    tn_key_ring_close(&sender);
+    tn_key_ring_close(&reader);
+}
+
+RUN_TESTS(ONCE(one_talker_cannot_upset_the_count_or_the_replay_protection_of_another),
+          ONCE(a_duplicate_does_not_pass_for_the_start_of_plain_rtp),
+          TIMES(every_suite_plays_what_plain_rtp_does, 4),
           TIMES(forged_and_replayed_packets_change_nothing_but_a_counter, 4),
           ONCE(a_wrong_key_plays_nothing),
           ONCE(a_wrap_before_the_first_packet_is_found_without_being_told),

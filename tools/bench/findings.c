@@ -15,6 +15,7 @@ static const struct {
     const char *title;
     bool shows_range;
 } TABLES[TABLE_COUNT] = {
+    {"take_release", "Take and release alone: 160 bytes, singly and in batches of 200", false},
     {"allocation", "Allocation: ns to take a block, fill it and release it", false},
     {"packet_path", "Packet path: mean ns from datagram to sorted buffer to release", false},
     {"packet_path", "Packet path: ns for single packets, on two cores", false},

@@ -7,6 +7,7 @@
 #include <stdio.h>
 
 typedef enum {
+    TABLE_TAKE_RELEASE,
     TABLE_ALLOCATION,
     TABLE_PACKET_PATH,
     TABLE_PACKET_TAILS,

@@ -1,5 +1,6 @@
 #include "bench/page_plots.h"
 
+#include "bench/wording.h"
 #include "bench/worker.h"
 
 #include <math.h>
@@ -61,7 +62,9 @@ static void open_line(FILE *to, const char *row)
 
 static void close_line(FILE *to, const char *row)
 {
-    fprintf(to, "\"><title>%s</title></path>\n", row);
+    fputs("\"><title>", to);
+    print_in_words(to, row);
+    fputs("</title></path>\n", to);
 }
 
 static double most_of(const result_table *samples, const char *column)
@@ -76,9 +79,11 @@ static double most_of(const result_table *samples, const char *column)
 void plot_key(FILE *to, const result_table *samples)
 {
     fputs("<p class=\"key\">", to);
-    for (size_t i = 0; i < samples->rows.count; i++)
-        fprintf(to, "<span class=\"of-%s\">%s</span>", samples->rows.names[i],
-                samples->rows.names[i]);
+    for (size_t i = 0; i < samples->rows.count; i++) {
+        fprintf(to, "<span class=\"of-%s\">", samples->rows.names[i]);
+        print_in_words(to, samples->rows.names[i]);
+        fputs("</span>", to);
+    }
     fputs("</p>\n<style>", to);
     for (size_t i = 0; i < samples->rows.count; i++)
         fprintf(to, ".charts:has(span.of-%s:hover) .line:not(.of-%s) { opacity: 0.12; }\n",

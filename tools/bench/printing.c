@@ -1,11 +1,14 @@
 #include "bench/printing.h"
 
+#include "bench/answer.h"
 #include "bench/ratios.h"
 #include "cli/json.h"
 #include "io/text_file.h"
 
 #include <math.h>
 #include <string.h>
+
+enum { TEXT_WIDTH = 80, BAR_WIDTH = 48 };
 
 static int decimals_for(cell_summary cell)
 {
@@ -87,8 +90,44 @@ static void print_table(const result_table *table)
     }
 }
 
-void print_findings(const bench_findings *findings)
+static void print_wrapped(const char *text)
 {
+    for (int used = 0; *text; text += strspn(text, " ")) {
+        int length = (int)strcspn(text, " ");
+        if (used > 0)
+            used = putchar(used + length < TEXT_WIDTH ? ' ' : '\n') == ' ' ? used + 1 : 0;
+        used += printf("%.*s", length, text);
+        text += length;
+    }
+    puts("\n");
+}
+
+static void print_bars(const answer_part *part)
+{
+    printf("%s\n", part->title);
+    for (size_t i = 0; i < CONTENDERS; i++) {
+        printf("  %-15s %7.*f %s ", CONTENDER_NAMES[i], part->figures[i] < 100, part->figures[i],
+               part->unit);
+        for (long left = lround(BAR_WIDTH * answer_share(part, i)); left > 0; left--)
+            fputs("\u2588", stdout);
+        putchar('\n');
+    }
+    putchar('\n');
+}
+
+void print_findings(const bench_findings *findings, bool with_tables)
+{
+    bench_answer answer = answer_from(findings);
+    for (size_t i = 0; i < ANSWER_PARTS; i++)
+        print_wrapped(answer.parts[i].sentence);
+    print_wrapped(answer.receiver);
+    for (size_t i = 0; i < ANSWER_PARTS; i++)
+        print_bars(&answer.parts[i]);
+    print_wrapped(WHO_CONTENDS);
+    if (!with_tables) {
+        puts("--all adds every table.");
+        return;
+    }
     for (size_t i = 0; i < FACT_COUNT; i++)
         if (findings->facts[i][0])
             printf("%s: %s\n", FACT_KEYS[i], findings->facts[i]);

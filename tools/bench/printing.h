@@ -17,8 +17,8 @@ enum { CELL_TEXT_BYTES = 80 };
 size_t printed_columns(const result_table *table);
 const char *printed_text(const result_table *table, size_t line, size_t column, char *buffer);
 
-/* The tables are Markdown. */
-void print_findings(const bench_findings *findings);
+/* The answer, and then if asked the tables, which are Markdown. */
+void print_findings(const bench_findings *findings, bool with_tables);
 void print_findings_as_json(const bench_findings *findings);
 
 #endif

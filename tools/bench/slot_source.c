@@ -37,18 +37,17 @@ APART queued_frame *take_block(frame_supply *supply, size_t payload_bytes)
         supply->base == &frees_on_network_side ? pop_block(&supply->returns) : NULL;
     if (frame)
         free(frame);
-    frame = malloc(offsetof(queued_frame, payload) + max_size(payload_bytes, sizeof(int64_t)));
+    frame = malloc(offsetof(queued_frame, payload) + payload_bytes);
     if (!frame)
         return NULL;
     frame->size = (uint16_t)payload_bytes;
-    frame->more = 0;
     shared_add(&supply->taken, 1);
     return frame;
 }
 
 APART void release_block(frame_supply *supply, queued_frame *frame)
 {
-    shared_add(&supply->released, 1);
+    shared_add(&supply->taken, -1);
     free(frame);
 }
 
@@ -73,24 +72,23 @@ APART void send_block_back(frame_supply *supply, queued_frame *frame)
 
 /* The linker's --wrap chooses these names. */
 // NOLINTBEGIN(bugprone-reserved-identifier)
-void __real_tn_supply_init(frame_supply *supply, bump_arena *arena, size_t slots);
+void __real_tn_supply_init(frame_supply *supply, bump_arena *arena, size_t bytes);
 queued_frame *__real_tn_supply_take(frame_supply *supply, size_t payload_bytes);
 void __real_tn_supply_release(frame_supply *supply, queued_frame *frame);
 void __real_tn_supply_send(frame_supply *supply, queued_frame *frame);
 queued_frame *__real_tn_supply_receive(frame_supply *supply);
 void __real_tn_supply_send_back(frame_supply *supply, queued_frame *frame);
-size_t __real_tn_supply_reclaim(frame_supply *supply);
 
-void __wrap_tn_supply_init(frame_supply *supply, bump_arena *arena, size_t slots)
+void __wrap_tn_supply_init(frame_supply *supply, bump_arena *arena, size_t bytes)
 {
     if (next_source == SLOTS_POOL) {
-        __real_tn_supply_init(supply, arena, slots);
+        __real_tn_supply_init(supply, arena, bytes);
         return;
     }
-    supply->slots = slots;
+    supply->bytes = bytes;
     supply->base = next_source == SLOTS_MALLOC ? &frees_on_audio_side : &frees_on_network_side;
-    tn_ring_init(&supply->arrivals, arena, sizeof(queued_frame *), slots);
-    tn_ring_init(&supply->returns, arena, sizeof(queued_frame *), slots);
+    tn_ring_init(&supply->arrivals, arena, sizeof(queued_frame *), bytes / LEAST_FRAME_BYTES);
+    tn_ring_init(&supply->returns, arena, sizeof(queued_frame *), bytes / LEAST_FRAME_BYTES);
 }
 
 queued_frame *__wrap_tn_supply_take(frame_supply *supply, size_t payload_bytes)
@@ -116,10 +114,5 @@ queued_frame *__wrap_tn_supply_receive(frame_supply *supply)
 void __wrap_tn_supply_send_back(frame_supply *supply, queued_frame *frame)
 {
     (is_pooled(supply) ? __real_tn_supply_send_back : send_block_back)(supply, frame);
-}
-
-size_t __wrap_tn_supply_reclaim(frame_supply *supply)
-{
-    return is_pooled(supply) ? __real_tn_supply_reclaim(supply) : supply->slots;
 }
 // NOLINTEND(bugprone-reserved-identifier)

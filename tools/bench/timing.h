@@ -2,6 +2,7 @@
 #ifndef BENCH_TIMING_H
 #define BENCH_TIMING_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -23,6 +24,16 @@ static inline int64_t now_ns(void)
 static inline int64_t thread_time_ns(void)
 {
     return read_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+}
+
+/* By the time-stamp counter, which runs at the processor's nominal rate. NAN if there is none. */
+static inline double cycles_so_far(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    return (double)__builtin_ia32_rdtsc();
+#else
+    return NAN;
+#endif
 }
 
 /* Makes the compiler assume that `pointer`, and all memory, is read and changed here. */

@@ -23,11 +23,12 @@ const option_spec OPTION_TABLE[] = {
     {"--mic", "", FOR_SEND, FLAG(mic), "send the microphone"},
     {"--sdp-out", "FILE", FOR_SEND, TEXT(sdp_out), "write the stream's description first"},
     {"--wait", "S", FOR_SEND, NUMBER(wait, 0, 3600), "then wait, so that a receiver can open it"},
+    {"--all", "", FOR_BENCH, FLAG(all), "print every table after the answer"},
     {"--quick", "", FOR_BENCH, FLAG(quick), "a tenth of the work, for a rough answer"},
     {"--speech", "FILE", FOR_BENCH, TEXT(speech), "a recording for the calls (from codec2-examples)"},
     {"--trace", "FILE", FOR_BENCH, TEXT(trace), "a recorded network, in place of the calm one"},
     {"--libopus", "FILE", FOR_BENCH, TEXT(libopus), "also measure the set-ups with this libopus.so.0"},
-    {"--report", "OUT.html", FOR_BENCH, TEXT(report), "write a page with the tables, and plots of the tails"},
+    {"--report", "OUT.html", FOR_BENCH, TEXT(report), "write a page with the answer, the tables and plots"},
 
     {"--network", "NAME", FOR_NETWORK, TEXT(network), NETSIM_PRESET_NAMES},
     {"--trace", "FILE", FOR_NETWORK, TEXT(trace), "a recorded network: a delay or \"lost\" per 20 ms"},

@@ -46,7 +46,7 @@ typedef struct {
 
     const char *ssrc, *listen, *to, *sdp_out, *interface;
     double duration, wait, flow, call;
-    bool list, both, mic, quick;
+    bool list, both, mic, quick, all;
     const char *speech, *libopus;
 } options;
 

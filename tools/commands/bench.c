@@ -26,7 +26,8 @@
 
 /* clang-format off */
 static const worker_job ALLOCATORS[] = {
-    {"pool",          "supply",           NULL},
+    {"pool",          "size_classes",     NULL},
+    {"pool_counted",  "supply",           NULL},
     {"fixed_pool",    "fixed_pool",       NULL},
     {"size_classes",  "size_classes",     NULL},
     {"arena",         "arena",            NULL},
@@ -171,7 +172,7 @@ int run_bench(const options *options)
     if (options->json)
         print_findings_as_json(findings);
     else
-        print_findings(findings);
+        print_findings(findings, options->all);
     if (page) {
         bench_page_write(page->stream, findings);
         output_file_finish(page);

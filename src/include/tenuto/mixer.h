@@ -153,7 +153,9 @@ TENUTO_API bool tenuto_mixer_last_talker(const tenuto_mixer *mixer, uint32_t *ss
 
 /* Keeps a place for a talker until it is removed, or changes one that has a place. It joins with
  * its first packet. Returns TENUTO_FULL if no place is free. Once any talker has SRTP keys, plain
- * RTP joins only if it was added. */
+ * RTP joins only if it was added. A change keeps keys and payloads that it does not give, but not
+ * `rtx_ssrc` or `audio_level_id`. A removed talker that still has its place keeps them too, so give
+ * keys when its name goes to somebody else. The old ones are then refused at once. */
 TENUTO_API tenuto_status tenuto_mixer_add_talker(tenuto_mixer *mixer,
                                                  const tenuto_talker_config *talker);
 
@@ -162,8 +164,9 @@ TENUTO_API tenuto_status tenuto_mixer_add_talker(tenuto_mixer *mixer,
 TENUTO_API tenuto_status tenuto_mixer_end_talker(tenuto_mixer *mixer, uint32_t ssrc);
 
 /* Fades a talker out and frees its place. Its packets are refused until the place is reused or it
- * is added again. Another can be added at once. If several are replaced together, the packets of
- * all but the first new one get TENUTO_FULL until the old have faded, which takes 40 ms of pulls.
+ * is added again. Another can be added at once, unless some thread is reading this one. If several
+ * are replaced together, the packets of all but the first new one get TENUTO_FULL until the old
+ * have faded, which takes 40 ms of pulls.
  */
 TENUTO_API tenuto_status tenuto_mixer_remove_talker(tenuto_mixer *mixer, uint32_t ssrc);
 

@@ -153,8 +153,9 @@ TENUTO_API size_t tenuto_receiver_bye(tenuto_receiver *receiver, void *rtcp, siz
 
 /* ---- Audio side: no allocation, lock or system call, and work in proportion to the block ---- */
 
-/* Always fills `frame_count` frames, of any number, with samples from -1 to 1. If pulls stop for
- * over 400 ms, the audio that waited is dropped, except in the queue profile. */
+/* Always fills `frame_count` frames, of any number, with samples from -1 to 1. If pulls start
+ * over 400 ms late, or stop for that long, and do not then catch up, the audio that waited is
+ * dropped. The queue profile keeps it. */
 TENUTO_API void tenuto_receiver_pull(tenuto_receiver *receiver, float *samples, size_t frame_count,
                                      int64_t now_us);
 TENUTO_API void tenuto_receiver_pull_s16(tenuto_receiver *receiver, int16_t *samples,
@@ -172,7 +173,8 @@ TENUTO_API void tenuto_receiver_flush(tenuto_receiver *receiver);
 /* The source and RTP timestamp of the sample that the next pull starts with, for lip sync. Returns
  * false until something has played. Either pointer may be NULL. It never runs backwards unless the
  * sender's timestamps do. While audio is overdue it stands still, and through a pause that the
- * sender announced it goes on. */
+ * sender announced it goes on. If that pause proves over a second shorter than it seemed, as after
+ * a hold in which the sender's clock stood still, it goes back to the audio. */
 TENUTO_API bool tenuto_receiver_playing(const tenuto_receiver *receiver, uint32_t *ssrc,
                                         uint32_t *timestamp);
 

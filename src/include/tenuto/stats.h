@@ -12,6 +12,8 @@ extern "C" {
  * rate. A gap that opens in mid-word counts as concealment at once, and is moved to comfort noise
  * if its end shows that the sender had only paused. Then, and never otherwise, those totals fall.
  */
+#define TENUTO_POOL_SLOT_BYTES 112
+
 typedef struct tenuto_stats {
     uint32_t size;
     uint32_t ssrc; /* The source now followed. */
@@ -67,7 +69,7 @@ typedef struct tenuto_stats {
     uint64_t packets_unauthenticated; /* Failed SRTP authentication. */
     uint64_t packets_replayed;        /* Refused by SRTP's replay window. */
 
-    uint64_t pool_slots; /* Of the packet pool. A frame takes one or more. */
+    uint64_t pool_slots; /* The size of the packet pool, in units of TENUTO_POOL_SLOT_BYTES. */
     uint64_t pool_slots_in_use;
     uint64_t pool_high_water; /* The most ever in use. */
     uint64_t pool_exhaustions;
