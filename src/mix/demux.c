@@ -30,7 +30,8 @@ void tn_demux_init(demux *self, bump_arena *arena, const tenuto_mixer_config *co
     self->crowded_until_us = INT64_MIN;
     self->idle_until_us = tn_arena_take(arena, entries_for(places) * sizeof(int64_t));
     events_init(&self->events, arena, REFUSAL_EVENTS, 0);
-    tn_supply_init(&self->newcomers_pool, arena, (places + SPARE_PACKETS) * frame_bytes(HELD_BYTES));
+    tn_supply_init(&self->newcomers_pool, arena,
+                   (places + SPARE_PACKETS) * frame_bytes(HELD_BYTES));
     tn_probation_init(&self->newcomers, arena, places + SPARE_CANDIDATES, &self->newcomers_pool,
                       &self->drops);
     tn_admission_init(&self->shared, config->receiver, &table->plan.custom);

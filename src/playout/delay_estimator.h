@@ -39,8 +39,8 @@ typedef struct {
     uint8_t spike_steps[REMEMBERED_BLOCKS]; /* Of closed blocks, newest first. */
     float straggler_ms[MARGIN_STEPS + 1];   /* Audio by how late it was; fades with age. */
     int lag_evidence;                       /* Blocks that showed a lag, less those that did not. */
-    int blocks_to_review; /* Until the margin is next chosen. */
-    int straggler_blocks; /* Until the last one is forgotten. */
+    int blocks_to_review;                   /* Until the margin is next chosen. */
+    int straggler_blocks;                   /* Until the last one is forgotten. */
     float memory_filled;                    /* From 0 at first towards 1. */
 } delay_estimator;
 

@@ -45,16 +45,8 @@ static void take_back(frame_supply *supply, queued_frame *frame)
     tn_paged_pool_release(&supply->pool, frame);
 }
 
-static void reclaim(frame_supply *supply)
-{
-    for (queued_frame *frame = NULL; (frame = pop_frame(supply, &supply->returns));)
-        take_back(supply, frame);
-}
-
-/* Takes in all that has come home first, so that the high-water mark means something. */
 static queued_frame *take_new(frame_supply *supply, size_t bytes)
 {
-    reclaim(supply);
     queued_frame *frame =
         bytes <= LARGEST_SLOT_BYTES ? tn_paged_pool_take(&supply->pool, bytes) : NULL;
     int64_t out = shared_get(&supply->taken) + (int64_t)bytes - supply->reclaimed;
@@ -80,7 +72,8 @@ queued_frame *tn_supply_take(frame_supply *supply, size_t payload_bytes)
     if (frame && can_use_again(supply, frame, payload_bytes)) {
         supply->reclaimed += (int64_t)bytes;
     } else {
-        if (frame)
+        /* All that has come home goes back first, so that the high-water mark means something. */
+        for (; frame; frame = pop_frame(supply, &supply->returns))
             take_back(supply, frame);
         frame = take_new(supply, bytes);
         if (!frame)
@@ -115,7 +108,8 @@ void tn_supply_send_back(frame_supply *supply, queued_frame *frame)
 
 bool tn_supply_has_room(frame_supply *supply, size_t packet_bytes)
 {
-    reclaim(supply);
+    for (queued_frame *frame = NULL; (frame = pop_frame(supply, &supply->returns));)
+        take_back(supply, frame);
     size_t largest = frame_bytes(min_size(packet_bytes, TENUTO_MAX_CODED_FRAME_BYTES));
     return tn_paged_pool_has_room(&supply->pool, largest,
                                   2 * packet_bytes + PACKET_OVERHEAD_BYTES +

@@ -140,7 +140,7 @@ tenuto_status tenuto_receiver_push_frame(tenuto_receiver *receiver, uint32_t pay
     if (tn_admit_frame(&stream->counters.drops, bare, now_us, &packet) != TENUTO_OK)
         return TENUTO_DROPPED;
     return stream_is_full(stream, payload_type, size) ? TENUTO_FULL
-                                                         : tn_stream_take_rtp(stream, &packet);
+                                                      : tn_stream_take_rtp(stream, &packet);
 }
 
 tenuto_status tenuto_receiver_set_payloads(tenuto_receiver *receiver,

@@ -61,8 +61,8 @@ void tn_framing_send_forecast(framer *self, time_span span, uint32_t flush_count
 }
 
 /* Returns a frame that lacks only its flags, or NULL if there is no slot. */
-static inline queued_frame *copy_frame(framer *self, const audio_block *block, const coded_frame *coded,
-                                time_span span)
+static inline queued_frame *copy_frame(framer *self, const audio_block *block,
+                                       const coded_frame *coded, time_span span)
 {
     const payload_format *format = block->format;
     queued_frame *frame = take_frame(self, coded->prefix_bytes + coded->bytes.size, span,

@@ -46,10 +46,10 @@ static size_t plan_pool(const tenuto_config *config, const payload_table *payloa
      * saves room gets only enough for a few of the largest frames. */
     uint32_t depth_ms = (uint32_t)min_size(config->min_delay_ms + WORKING_DEPTH_MS,
                                            config->capacity_ms + LONGEST_PACKET_MS);
-    size_t bytes =
-        config->room_for_any_codec
-            ? to_hold(0, depth_ms, max_size(HIGHEST_OPUS_BPS, pcm_bps), 2500)
-            : tn_paged_pool_budget(0, frame_bytes(max_size(LONGEST_OPUS_FRAME_BYTES, pcm_bytes)), 4);
+    size_t bytes = config->room_for_any_codec
+                       ? to_hold(0, depth_ms, max_size(HIGHEST_OPUS_BPS, pcm_bps), 2500)
+                       : tn_paged_pool_budget(
+                             0, frame_bytes(max_size(LONGEST_OPUS_FRAME_BYTES, pcm_bytes)), 4);
     bytes = to_hold(bytes, config->capacity_ms, bitrate_bps, USUAL_FRAME_MS * 1000ULL);
     bytes = to_hold(bytes, config->capacity_ms, bitrate_bps, config->min_packet_us);
     return tn_profile(config->profile).pacing->waits_for_room ? tn_supply_with_room(bytes) : bytes;

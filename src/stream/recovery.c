@@ -36,8 +36,7 @@ static tenuto_status take_repair(recovery *self, const incoming_packet *packet)
 static void keep_for_repair(recovery *self, const incoming_packet *packet)
 {
     rs_gathering found;
-    if (packet->datagram.size > 0 &&
-        tn_rs_decoder_add_media(&self->rs, packet->datagram, &found))
+    if (packet->datagram.size > 0 && tn_rs_decoder_add_media(&self->rs, packet->datagram, &found))
         restore_block(self, &found, packet);
 }
 #endif

@@ -96,7 +96,8 @@ static void note_missing(rtp_source *source, int count, int64_t now_us)
     }
 }
 
-static tenuto_status accept_packet(source_tracker *self, const incoming_packet *packet, bool has_audio)
+static tenuto_status accept_packet(source_tracker *self, const incoming_packet *packet,
+                                   bool has_audio)
 {
     rtp_source *source = &self->source;
     uint16_t sequence = packet->rtp.sequence;

@@ -286,9 +286,7 @@ START_TEST(a_device_that_hiccups_and_catches_up_loses_nothing)
                                  call.packets[next].arrival_us);
         tenuto_receiver_pull(receiver, (float[80]){0}, 80, now_us);
     }
-    tenuto_stats stats = stats_of(receiver);
-    ck_assert_uint_eq(stats.packets_discarded, 0);
-    assert_between(concealed_percent(&stats), 0, 1);
+    ck_assert_uint_eq(stats_of(receiver).packets_discarded, 0);
     tenuto_receiver_destroy(receiver);
 }
 

@@ -154,6 +154,6 @@ START_TEST(a_slow_second_path_that_repeats_everything_adds_no_press)
 }
 
 RUN_TESTS(ONCE(a_slow_second_path_that_repeats_everything_adds_no_press),
-EACH(each_press_is_one_digit_on_any_network, KEYPADS),
+          EACH(each_press_is_one_digit_on_any_network, KEYPADS),
           EACH(a_lone_packet_that_comes_again_much_later_is_no_press, KEYPADS),
           EACH(ends_that_come_again_much_later_are_no_press, KEYPADS))

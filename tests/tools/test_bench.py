@@ -46,11 +46,22 @@ class Bench(ToolTest):
         self.assertEqual(result["deadline"]["pool"]["dropped"]["most"], 0)
         self.assertEqual(result["deadline"]["idle"]["cap_reached"]["most"], 0)
 
+        self.assertGreater(result["take_release"]["pool"]["batch_ns"]["median"], 0)
+
         page = (self.dir / "r.html").read_text()
         self.assertNotIn("<img", page)
+        self.assertNotRegex(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.S), r"[a-z]_ring")
+        self.assertLess(page.index("plain malloc"), page.index("<table"))
         self.assertNotRegex(page, r"\b(nan|inf)\b")
         for row in result["deadline"]:
             self.assertEqual(page.count(f'class="line of-{row}" d="M'), 4, row)
+
+    def test_the_terminal_gives_the_answer_and_stops(self):
+        text = self.run_program(TENUTO, "bench", "--quick")
+        verdicts = re.findall(r"(?:as fast as|ties with|loses to) (plain|careful) malloc", " ".join(text.split()))
+        self.assertEqual(verdicts, 3 * ["plain", "careful"])
+        self.assertNotIn("|", text)
+        self.assertLess(len(text.splitlines()), 45)
 
     def test_bad_input_is_refused_before_anything_is_measured(self):
         (self.dir / "dead.txt").write_text("20\nlost\nlost\nlost\n")

@@ -81,7 +81,7 @@ static void add_misses(char *sentence, const result_table *deadline)
 {
     size_t used = strlen(sentence);
     snprintf(sentence + used, SENTENCE_BYTES - used,
-             " In their worst repeats the pool missed %.0f deadlines, and plain malloc %.0f.",
+             " Deadlines missed in the worst repeat: %.0f by the pool, and %.0f by plain malloc.",
              cell_summarise(results_cell(deadline, "pool", "missed")).most,
              cell_summarise(results_cell(deadline, "malloc", "missed")).most);
 }

@@ -11,7 +11,7 @@ static const struct {
                {"ring", "with a return ring"},
                {"busy_heap", "on a busy heap"},
                {"counted", "with the receiver's counters"},
-{"glibc", "malloc"},
+               {"glibc", "malloc"},
                {"size_classes", "paged pool alone"},
                {"fifo_160", "queue of 160 bytes"},
                {"fifo_1500", "queue of 1500 bytes"},
