@@ -86,6 +86,11 @@ static inline size_t page_of(const paged_pool *pool, const void *slot)
     return (size_t)(offset * pool->page_reciprocal >> RECIPROCAL_BITS);
 }
 
+static inline size_t paged_pool_slot_bytes(const paged_pool *pool, const void *slot)
+{
+    return class_bytes(pool->pages[pool->pages[page_of(pool, slot)].first].size_class);
+}
+
 /* `size_class` has a slab with room. */
 static inline void *take_from_class(paged_pool *pool, size_t size_class)
 {

@@ -57,20 +57,24 @@ static queued_frame *take_new(frame_supply *supply, size_t bytes)
     return frame;
 }
 
-/* A stream's frames are often of one size, so one that has come home can be used as it is. But
- * what a stall left scattered over the pool must gather at its start again. */
-static bool can_use_again(const frame_supply *supply, const queued_frame *frame, size_t size)
+/* A slot that has come home is still in the cache, so it is the best to use. But what a stall left
+ * scattered must gather at the pool's start again, and only there may slots be too large. */
+static bool can_use_again(const frame_supply *supply, const queued_frame *frame, size_t bytes)
 {
-    int64_t out = shared_get(&supply->taken) - supply->reclaimed;
-    return frame->size == size && (const uint8_t *)frame - supply->base < 2 * out;
+    size_t place = (size_t)((const uint8_t *)frame - supply->base);
+    size_t out = (size_t)(shared_get(&supply->taken) - supply->reclaimed);
+    if (frame_bytes(frame->size) == bytes && place < 2 * out)
+        return true;
+    return place < supply->bytes / 4 && out < supply->bytes / 8 &&
+           bytes <= paged_pool_slot_bytes(&supply->pool, frame);
 }
 
 queued_frame *tn_supply_take(frame_supply *supply, size_t payload_bytes)
 {
     size_t bytes = frame_bytes(payload_bytes);
     queued_frame *frame = pop_frame(supply, &supply->returns);
-    if (frame && can_use_again(supply, frame, payload_bytes)) {
-        supply->reclaimed += (int64_t)bytes;
+    if (frame && can_use_again(supply, frame, bytes)) {
+        supply->reclaimed += (int64_t)frame_bytes(frame->size);
     } else {
         /* All that has come home goes back first, so that the high-water mark means something. */
         for (; frame; frame = pop_frame(supply, &supply->returns))
@@ -78,8 +82,8 @@ queued_frame *tn_supply_take(frame_supply *supply, size_t payload_bytes)
         frame = take_new(supply, bytes);
         if (!frame)
             return NULL;
-        frame->size = (uint16_t)payload_bytes;
     }
+    frame->size = (uint16_t)payload_bytes;
     shared_add(&supply->taken, (int64_t)bytes);
     return frame;
 }

@@ -6,7 +6,7 @@
 #define MOST_STRAYING MS(250)
 /* A pause that ends this much sooner than it seemed was a hold, in which the sender's clock stood.
  */
-#define LONGEST_STANDSTILL MS(1000)
+#define LONGEST_STANDSTILL MS(2000)
 
 /* Fill stands for audio only as far as a gap is known to reach. Beyond that, the audio may merely
  * be late, and would still be played. */
@@ -42,12 +42,12 @@ void tn_position_publish(told_position *told, const player *player,
         position->end_timestamp + (uint32_t)((place - position->next) / position->clock_ticks);
     ticks step = (ticks)timestamp_step(timestamp, told->timestamp) * position->clock_ticks;
     /* Slowing down plays a moment twice, and a pause may have ended sooner than it seemed. */
-    bool goes_back = place <= told->place ? told->place - place < LONGEST_STANDSTILL
-                                          : step < 0 && step > -MOST_STRAYING;
+    bool was_held = told->is_in_pause && told->place - place >= LONGEST_STANDSTILL;
+    bool goes_back = !was_held && (place <= told->place || (step < 0 && step > -MOST_STRAYING));
     if (told->source != position->source || !meter_has_played(meter))
-        *told = (told_position){place, 0, timestamp, position->source};
+        *told = (told_position){place, 0, timestamp, position->source, position->announced_pause};
     else if (!goes_back)
-        *told = (told_position){place, told->sender_clock, timestamp, position->source};
+        *told = (told_position){place, told->sender_clock, timestamp, position->source, position->announced_pause};
     shared_set(&meter->playing, (int64_t)((uint64_t)position->ssrc << 32 | told->timestamp));
     shared_set(&meter->sender_time_us, sender_time_us(told, controls));
 }

@@ -12,6 +12,7 @@ typedef struct {
     int64_t sender_clock;
     uint32_t timestamp;
     uint8_t source;
+    bool is_in_pause; /* That the sender announced. */
 } told_position;
 
 /* For a player that has begun. */

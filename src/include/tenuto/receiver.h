@@ -173,7 +173,7 @@ TENUTO_API void tenuto_receiver_flush(tenuto_receiver *receiver);
 /* The source and RTP timestamp of the sample that the next pull starts with, for lip sync. Returns
  * false until something has played. Either pointer may be NULL. It never runs backwards unless the
  * sender's timestamps do. While audio is overdue it stands still, and through a pause that the
- * sender announced it goes on. If that pause proves over a second shorter than it seemed, as after
+ * sender announced it goes on. If that pause proves over 2 s shorter than it seemed, as after
  * a hold in which the sender's clock stood still, it goes back to the audio. */
 TENUTO_API bool tenuto_receiver_playing(const tenuto_receiver *receiver, uint32_t *ssrc,
                                         uint32_t *timestamp);
