@@ -131,7 +131,7 @@ static bool take_in(frame_intake *self, queued_frame *frame, ticks played_until,
     bool is_flushed = frame->flush_number != self->flush_count % FLUSH_NUMBERS;
     bool is_late = frame->origin == ORIGIN_FORECAST || frame_end(frame) <= played_until;
     /* It may instead follow a flush that has come since this pull began. */
-    if (is_flushed ? atomic_load(self->flushes_asked) != self->flush_count
+    if (is_flushed ? atomic_load(&self->controls->flush_count) != self->flush_count
                    : !is_late && !tn_buffer_seek(&self->buffer, frame->start, steps))
         return false;
     self->clock_skew_us = arrival_on_our_clock(self, frame) - frame->arrival_us;

@@ -4,6 +4,7 @@
 #define PLAYOUT_INTAKE_H
 
 #include "codec/payload.h"
+#include "playout/controls.h"
 #include "playout/delay_estimator.h"
 #include "playout/frame_supply.h"
 #include "playout/jitter_buffer.h"
@@ -17,7 +18,7 @@ typedef struct {
     delay_estimator estimator;
     queued_frame *waiting; /* Out of the ring, and put off until the next pull. */
     frame_list flushed;    /* Still to be given back. */
-    const _Atomic(uint32_t) *flushes_asked;
+    const playout_controls *controls;
     uint32_t flush_count; /* Of those obeyed. */
     ticks newest_start;   /* Of the newest packet. */
     ticks newest_end;     /* Of its first frame. */

@@ -29,7 +29,7 @@ void tn_playout_init(playout *self, bump_arena *arena, const tenuto_config *conf
     self->intake = (frame_intake){.supply = supply,
                                   .meter = &self->meter,
                                   .custom = custom,
-                                  .flushes_asked = &controls->flush_count};
+                                  .controls = controls};
     self->player =
         (player){.profile = &self->profile, .custom = custom, .buffer = &self->intake.buffer};
     self->tally.meter = &self->meter;

@@ -47,7 +47,8 @@ void tn_position_publish(told_position *told, const player *player,
     if (told->source != position->source || !meter_has_played(meter))
         *told = (told_position){place, 0, timestamp, position->source, position->announced_pause};
     else if (!goes_back)
-        *told = (told_position){place, told->sender_clock, timestamp, position->source, position->announced_pause};
+        *told = (told_position){place, told->sender_clock, timestamp, position->source,
+                                position->announced_pause};
     shared_set(&meter->playing, (int64_t)((uint64_t)position->ssrc << 32 | told->timestamp));
     shared_set(&meter->sender_time_us, sender_time_us(told, controls));
 }

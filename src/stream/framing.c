@@ -76,7 +76,7 @@ static inline queued_frame *copy_frame(framer *self, const audio_block *block,
     frame->sequence = block->sequence;
     frame->codec = format->codec;
     frame->rate_hz = format->rate_hz;
-    frame->channels = format->channels & 3;
+    frame->channels = format->channels == 2 ? 2 : 1;
     frame->origin = block->origin & 7;
     frame->level = block->packet->level;
     frame_store(frame, (byte_span){coded->prefix, coded->prefix_bytes}, coded->bytes);
