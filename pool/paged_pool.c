@@ -149,7 +149,8 @@ void *tn_paged_pool_take_slowly(paged_pool *pool, size_t size_class)
     size_t slot_bytes = class_bytes(size_class);
     bool is_steady = size_class == pool->last_opened;
     size_t pages = slab_pages(pool->page_bytes, slot_bytes, POOL_PAGES, is_steady);
-    if (!run_starts(pool->free_pages, pages)) {
+    /* A long slab beside an empty one could split what is left. */
+    if (pages > POOL_PAGES / 8 || !run_starts(pool->free_pages, pages)) {
         free_empty_slabs(pool);
         pages = slab_pages(pool->page_bytes, slot_bytes, longest_run(pool->free_pages), is_steady);
     }

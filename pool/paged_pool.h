@@ -2,7 +2,7 @@
  *
  * The budget is cut into 64 pages. A few neighbouring pages make a slab, which is a fixed pool for
  * one class of sizes. An empty slab gives up its pages as soon as another class needs them, so
- * what was asked for before never limits what can be had now.
+ * no order of sizes strands memory. Slabs do not move, so one in use can stand in a long one's way.
  *
  * Any set of pages is one word, so no search is longer than 64 steps. Of a class's slabs the lowest
  * with room is used, which keeps a pool that is mostly empty in one piece. */

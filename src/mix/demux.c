@@ -56,6 +56,9 @@ static bool was_sent_before_bye(const talker *who, const incoming_packet *packet
 
 void tn_demux_end(demux *self, talker *who)
 {
+    /* Nothing is in flight from one who has gone. */
+    if (!is_here(presence_of(&who->presence)))
+        return;
     who->link.has_said_bye = true;
     who->link.stragglers_until_us = self->now_us + STRAGGLER_US;
     controls_note_sender(&who->controls.playout, true);
@@ -179,8 +182,9 @@ static tenuto_status take_newcomer(demux *self, uint32_t name, incoming_packet *
     if (tn_talkers_open(self->table, name, &self->shared, false, self->now_us, &who) != TENUTO_OK)
         return refuse(self, newcomer);
     who->link.terms.peer.sends_plain = !packet->is_authenticated;
+    /* Under SRTP a second offer would be a replay. */
     if (!stream_of(who))
-        return TENUTO_FULL;
+        return packet->is_authenticated && packet->datagram.size > 0 ? count_drop(&self->refused) : TENUTO_FULL;
     clock_pair report = newcomer->report;
     tn_probation_release(&self->newcomers, newcomer, deliver_held, &(welcome){self, who});
     tenuto_status status = deliver(self, who, packet);

@@ -34,7 +34,7 @@ enum { LAG_PROOF = 3, LAG_MEMORY = 6 };
 
 enum { FASTEST_BLOCKS = 5 };
 /* A margin that nothing has passed can only fall, which takes many seconds. */
-enum { UNREVIEWED_BLOCKS = 4 };
+enum { UNREVIEWED_BLOCKS = 3 };
 
 static size_t steps_in(ticks lateness)
 {
@@ -186,9 +186,10 @@ static void close_block(delay_estimator *self)
     measure_recent_spikes(self);
     bool is_opening = self->recent_count < RECENT_BLOCKS;
     if (self->blocks_to_review-- == 0) {
+        ticks before = self->margin;
         self->margin = max_i64(cheapest_margin(self),
                                is_opening ? self->opening_margin : self->profile->least_margin);
-        self->blocks_to_review = is_opening ? 0 : UNREVIEWED_BLOCKS;
+        self->blocks_to_review = is_opening || self->margin != before ? 0 : UNREVIEWED_BLOCKS;
     }
     self->memory_filled = 1 - (1 - self->memory_filled) * MEMORY;
     if (self->straggler_blocks > 0)

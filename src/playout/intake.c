@@ -1,5 +1,6 @@
 #include "playout/intake.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* Bounds the search for the places of frames that come out of order. */
@@ -91,23 +92,35 @@ static int64_t arrival_on_our_clock(const frame_intake *self, const queued_frame
     return min_i64(max_i64(frame->arrival_us + origin_us, earliest_us), self->now_us);
 }
 
-/* With a variable rate, it is the busy passages that must fit. Frames of changing size also leave
- * more pages part empty. */
+/* With a variable rate, it is the busy passages that must fit. */
 static void weigh(frame_intake *self, const queued_frame *frame)
 {
-    size_t cost = slot_bytes_for(frame_bytes(frame->size));
-    float spread = cost == self->last_cost || self->last_cost == 0 ? 17.0F / 16 : 3.0F / 2;
-    float density = spread * (float)(int)cost / (float)frame->duration;
-    float share = self->last_cost == 0 ? 1 : density > self->bytes_per_tick ? 1.0F / 8 : 1.0F / 256;
-    self->bytes_per_tick += (density - self->bytes_per_tick) * share;
-    self->last_cost = cost;
+    size_t size_class = size_class_of(frame_bytes(frame->size));
+    float density = (float)(int)class_bytes(size_class) / (float)frame->duration;
+    float share = density > self->bytes_per_tick ? 1.0F / 8 : 1.0F / 256;
+    self->bytes_per_tick +=
+        (density - self->bytes_per_tick) * (self->bytes_per_tick > 0 ? share : 1);
+    if (++self->frames_weighed == 0) {
+        self->classes_seen[1] = self->classes_seen[0];
+        self->classes_seen[0] = 0;
+    }
+    self->classes_seen[0] |= (uint64_t)1 << size_class % 64;
+}
+
+/* Each class of sizes that is in use leaves about a slab empty. */
+static float usable_bytes(const frame_intake *self)
+{
+    int classes = __builtin_popcountll(self->classes_seen[0] | self->classes_seen[1]);
+    float bytes = (float)self->supply->bytes;
+    float slab = fmaxf(bytes / POOL_PAGES, 2 * self->bytes_per_tick * MS(USUAL_FRAME_MS));
+    return fmaxf(bytes * 15 / 16 - (float)(classes - 1) * slab, bytes * 0.55F);
 }
 
 ticks tn_intake_pool_limit(const frame_intake *self)
 {
-    if (self->last_cost == 0)
+    if (self->bytes_per_tick == 0)
         return INT64_MAX / 2;
-    ticks holds = (ticks)((float)self->supply->bytes / self->bytes_per_tick);
+    ticks holds = (ticks)(usable_bytes(self) / self->bytes_per_tick);
     ticks packet = self->frontier - self->newest_start;
     return max_i64(holds - packet - min_i64(holds / 8, MOST_POOL_PLAY), 0);
 }

@@ -23,8 +23,9 @@ typedef struct {
     ticks newest_start;   /* Of the newest packet. */
     ticks newest_end;     /* Of its first frame. */
     ticks frontier;       /* The end of all of it. */
-    size_t last_cost;     /* Of a frame, or 0 until there has been one. */
-    float bytes_per_tick; /* Of the pool, for audio like the latest. */
+    uint64_t classes_seen[2]; /* Of sizes, in these 256 frames and those before. */
+    uint8_t frames_weighed;
+    float bytes_per_tick; /* Of the pool, for audio like the latest, or 0. */
 
     bool has_emptied_ring;
     int64_t emptied_us; /* When it last did. */

@@ -51,7 +51,8 @@ static ticks wait_in_queue(const gap_snapshot *now)
     ticks longest = now->was_announced ? LONGEST_ANNOUNCED_PAUSE : LONGEST_UNANNOUNCED_PAUSE;
     bool is_meant = now->is_pause && !now->is_new_source && now->gap <= longest &&
                     now->idle <= BETWEEN_UTTERANCES;
-    ticks remaining = (is_meant ? now->gap : min_i64(now->gap, BETWEEN_UTTERANCES)) - now->filled;
+    ticks kept = now->is_new_source ? min_i64(now->idle, BETWEEN_UTTERANCES) : BETWEEN_UTTERANCES;
+    ticks remaining = (is_meant ? now->gap : min_i64(now->gap, kept)) - now->filled;
     return max_i64(remaining, now->is_pause || now->filled > 0 ? -now->waited : 0);
 }
 

@@ -9,6 +9,7 @@
 #define MAX_DELAY_HEADROOM MS(10)
 /* Pulls that are this far behind had stopped. Less is shed as any backlog is. */
 #define ABSENCE_US 400000
+#define HARMLESS_BACKLOG MS(100)
 /* Changes of speed are spread over about this long. */
 #define SPEED_GLIDE MS(1000)
 
@@ -26,10 +27,8 @@ void tn_playout_init(playout *self, bump_arena *arena, const tenuto_config *conf
     self->channels = config->channels;
     self->speed = 1;
     self->pool_limit = MS(config->capacity_ms);
-    self->intake = (frame_intake){.supply = supply,
-                                  .meter = &self->meter,
-                                  .custom = custom,
-                                  .controls = controls};
+    self->intake = (frame_intake){
+        .supply = supply, .meter = &self->meter, .custom = custom, .controls = controls};
     self->player =
         (player){.profile = &self->profile, .custom = custom, .buffer = &self->intake.buffer};
     self->tally.meter = &self->meter;
@@ -71,11 +70,14 @@ static bool were_pulls_absent(playout *self)
 {
     int64_t pull_us = ticks_to_us(self->intake.pull_length);
     int64_t lag_us = self->intake.now_us - ticks_to_us(self->clock);
-    if (self->frames_output == 0)
+    if (!self->is_running)
         self->least_lag_us = lag_us - tn_intake_longest_wait_us(&self->intake);
-    bool stays_behind = self->frames_output > 0 && lag_us > self->lag_us - pull_us / 2 &&
-                        min_i64(lag_us, self->lag_us) - self->least_lag_us > ABSENCE_US;
-    self->lag_us = lag_us;
+    /* A long pull may itself be what makes up for the wait. */
+    int64_t left_us = lag_us - pull_us;
+    bool stays_behind = self->is_running && left_us > self->lag_us - pull_us / 2 &&
+                        min_i64(left_us, self->lag_us) - self->least_lag_us > ABSENCE_US;
+    self->is_running = true;
+    self->lag_us = left_us;
     /* It creeps up, as the two clocks may drift apart. */
     self->least_lag_us =
         stays_behind ? lag_us : min_i64(lag_us, self->least_lag_us + pull_us / 100);
@@ -90,7 +92,8 @@ static void drop_what_nobody_pulled(playout *self)
     if (!were_pulls_absent(self) || !self->profile.pacing->steers_delay)
         return;
     ticks kept = max_i64(self->usual_wait, max_i64(self->min_delay, intake->pull_length));
-    if (tn_intake_longest_wait_us(intake) <= ticks_to_us(kept))
+    if (intake->buffer.held <= kept + HARMLESS_BACKLOG ||
+        tn_intake_longest_wait_us(intake) <= ticks_to_us(kept))
         return;
     tn_intake_resume(intake, kept);
     tn_player_interrupt(&self->player);
@@ -277,6 +280,7 @@ void tn_playout_suspend(playout *self)
     tn_renderer_fall_silent(&self->player.renderer);
     tn_resampler_clear(&self->resampler);
     self->player.ready = 0;
+    self->is_running = false;
     tn_skip_catch_up(&self->player, NULL, &report);
     give_back(&self->intake, &report);
     tn_estimator_rebase(&self->intake.estimator);

@@ -26,12 +26,13 @@ typedef struct {
     ticks min_delay;
     ticks max_delay;
     ticks pool_limit; /* The most delay that the pool can hold. */
-    int64_t lag_us;   /* How far the caller's clock was ahead of ours at the last pull. */
+    int64_t lag_us;   /* How far the caller's clock was ahead of ours after the last pull. */
     int64_t least_lag_us;
     ticks usual_wait; /* The target, when the pulls were last on time. */
     ticks origin;     /* The transit from which the limits and the reported delays count. */
     ticks needed;     /* The delay that the network calls for. */
     ticks target;
+    bool is_running; /* It has been pulled since it was made or suspended. */
     bool is_bracing; /* The target is raised for a stall that seems to have begun. */
     double speed;
 } playout;

@@ -2,9 +2,6 @@
 
 #include "rtp/reception.h"
 
-/* Frames of silence are all alike, and pauses are seldom longer than this many packets. */
-enum { DOUBT_PACKETS = 250 };
-
 /* The frame that ends `length` into the packet, unless that is its last. */
 static const coded_frame *frame_ending_at(ticks length, const coded_frame *frames, size_t count)
 {
@@ -28,13 +25,13 @@ static ticks judge_next(payload_overlap *self, const timeline_packet *packet,
     const coded_frame *last = step < 0 ? NULL : frame_ending_at(overlap, frames, count);
     if (!last)
         return 0;
+    /* Frames of silence or of a tone are all alike, so their matching proves nothing. */
     if (content_hash(last->bytes) != self->last_frame)
-        self->doubt = DOUBT_PACKETS;
-    else if (self->doubt > 0)
-        self->doubt--;
-    else
-        self->fresh = (int32_t)(packet->duration - overlap);
-    return self->fresh > 0 ? overlap : 0;
+        self->repeats = false;
+    else if (self->stood_out && content_hash(frames[count - 1].bytes) != self->last_frame)
+        self->repeats = true;
+    self->fresh = self->repeats ? (int32_t)(packet->duration - overlap) : 0;
+    return self->repeats ? overlap : 0;
 }
 
 ticks tn_overlap_measure(payload_overlap *self, const timeline_packet *packet,
@@ -47,7 +44,9 @@ ticks tn_overlap_measure(payload_overlap *self, const timeline_packet *packet,
     else if (self->fresh > 0 && frame_ending_at(packet->duration - self->fresh, frames, count))
         repeated = packet->duration - self->fresh;
     if (step > 0) {
-        self->last_frame = content_hash(frames[count - 1].bytes);
+        uint32_t last_frame = content_hash(frames[count - 1].bytes);
+        self->stood_out = last_frame != self->last_frame;
+        self->last_frame = last_frame;
         self->duration = (int32_t)packet->duration;
         self->timestamp = packet->timestamp;
         self->sequence = packet->sequence;

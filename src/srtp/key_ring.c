@@ -275,7 +275,8 @@ unprotect_result tn_key_ring_unprotect(key_ring *ring, srtp_peer *peer, byte_spa
      * pass for a replay. A true replay has numbers that the receiver has seen, and drops. */
     if (self && !self->reads_plain)
         return peer->sends_plain && now_us < self->plain_until_us ? TAKEN_AS_PLAIN : result;
-    if (self && result != REPLAYED)
+    /* Where keys are shared, another may still be using them, and would be heard as noise. */
+    if (self && result != REPLAYED && !key_ring_in_use(ring)->places)
         age_keys(self, 0, false, now_us);
     peer->sends_plain = true;
     return TAKEN_AS_PLAIN;

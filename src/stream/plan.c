@@ -30,7 +30,8 @@ static void plan_for_any_codec(stream_plan *plan)
 /* A budget of at least `bytes` that holds such a stream. */
 static size_t to_hold(size_t bytes, uint64_t duration_ms, uint64_t bitrate_bps, uint64_t packet_us)
 {
-    uint64_t frame_us = min_size((size_t)packet_us, (size_t)USUAL_FRAME_MS * 1000);
+    const uint64_t longest_us = USUAL_FRAME_MS * 1000ULL;
+    uint64_t frame_us = packet_us / ((packet_us + longest_us - 1) / longest_us);
     return tn_paged_pool_budget(bytes, frame_bytes((size_t)(bitrate_bps * frame_us / 8000000)),
                                 (size_t)(duration_ms * 1000 / frame_us));
 }
@@ -50,7 +51,9 @@ static size_t plan_pool(const tenuto_config *config, const payload_table *payloa
                        ? to_hold(0, depth_ms, max_size(HIGHEST_OPUS_BPS, pcm_bps), 2500)
                        : tn_paged_pool_budget(
                              0, frame_bytes(max_size(LONGEST_OPUS_FRAME_BYTES, pcm_bytes)), 4);
-    bytes = to_hold(bytes, config->capacity_ms, bitrate_bps, USUAL_FRAME_MS * 1000ULL);
+    /* Linear PCM often comes in odd lengths, whose last frames are of another size. */
+    uint32_t odd_ms = pcm_bps > BITRATE_PER_CHANNEL_BPS ? config->capacity_ms / 8 : 0;
+    bytes = to_hold(bytes, config->capacity_ms + odd_ms, bitrate_bps, USUAL_FRAME_MS * 1000ULL);
     bytes = to_hold(bytes, config->capacity_ms, bitrate_bps, config->min_packet_us);
     return tn_profile(config->profile).pacing->waits_for_room ? tn_supply_with_room(bytes) : bytes;
 }

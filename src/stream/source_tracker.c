@@ -45,9 +45,12 @@ static bool may_be_restart(const source_tracker *self, const incoming_packet *pa
     ticks silence = silence_before(source, packet);
     bool is_too_old = silence - step * source->timeline.newest.duration >= OLDEST_DUPLICATE ||
                       silence > self->pacing->repeat_window;
-    bool was_missed = source->reception.highest + step >= source->reception.lowest &&
-                      !(reception_seen(&source->reception, packet->rtp.sequence) & SEEN_ON_WIRE);
-    return reuses_number(source, packet) || (is_too_old && !was_missed);
+    /* In a queue a later source follows on with no gap, so nothing could go before its first. */
+    if (source->reception.highest + step < source->reception.lowest)
+        return is_too_old || (self->pacing->waits_for_room && source->timeline.follows_audio);
+    return reuses_number(source, packet) ||
+           (is_too_old &&
+            (reception_seen(&source->reception, packet->rtp.sequence) & SEEN_ON_WIRE));
 }
 
 static bool fits_stream(const source_tracker *self, const incoming_packet *packet, bool has_audio)

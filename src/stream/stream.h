@@ -60,7 +60,7 @@ bool tn_stream_lacks(const rtp_stream *self, uint32_t timestamp);
 /* Lets go of packets that nothing came to bear out. */
 static inline void stream_expire(rtp_stream *self, int64_t now_us)
 {
-    if (self->tracker.rivals.count > 0)
+    if (self->tracker.rivals.count > 0 && !self->tracker.rivals.is_kept_waiting)
         tn_probation_expire(&self->tracker.rivals, CANDIDATE_LIFE_US, now_us);
 }
 

@@ -122,7 +122,23 @@ START_TEST(a_talker_who_loses_its_place_and_gets_another_leaves_before_it_joins)
     ck_assert_int_eq(events_of(room, TENUTO_EVENT_JOINED, ANN), 2);
 }
 
-RUN_TESTS(TIMES(an_utterance_that_fills_the_queue_as_its_talker_fades_is_heard, 2 * MOMENTS),
+/* It has timed out, and comes back with a burst just after a pull. */
+START_TEST(an_absence_is_not_taken_for_pulls_that_stopped)
+{
+    meeting *room = room_with(TENUTO_PROFILE_VOICE, 1);
+    push_frames(room, 0, 1);
+    meeting_run(room, 3);
+    if (_i)
+        tenuto_mixer_end_talker(room->mixer, ANN);
+    room->now_us -= 30000;
+    ck_assert_uint_eq(push_frames(room, 1, 15), 15);
+    room->now_us += 30000;
+    meeting_run(room, 1);
+    ck_assert_uint_eq(talker_stats(room, ANN).jitter_buffer_emitted_count, 16ULL * 960);
+}
+
+RUN_TESTS(TIMES(an_absence_is_not_taken_for_pulls_that_stopped, 2),
+TIMES(an_utterance_that_fills_the_queue_as_its_talker_fades_is_heard, 2 * MOMENTS),
           TIMES(a_talker_who_returns_as_it_fades_does_not_click, MOMENTS),
           TIMES(a_packet_in_flight_does_not_undo_end_talker, MOMENTS),
           ONCE(every_talker_can_be_replaced_between_two_pulls),

@@ -106,19 +106,24 @@ START_TEST(a_pool_that_holds_little_of_a_stream_still_rides_out_short_stalls)
 static bool ask_for_a_long_delay(tenuto_receiver *receiver, int64_t now_us)
 {
     if (now_us == SECONDS(1))
-        ck_assert_int_eq(tenuto_receiver_set_delay(receiver, 1500, 0), TENUTO_OK);
+        ck_assert_int_eq(tenuto_receiver_set_delay(receiver, 4000, 0), TENUTO_OK);
     return true;
 }
+
+static const struct {
+    uint32_t bitrate_bps;
+    double least_ms;
+} DENSE_STREAMS[] = {{64000, 2800}, {96000, 1600}, {128000, 1100}, {256000, 500}};
 
 START_TEST(a_delay_that_the_pool_cannot_hold_gives_way_and_the_statistics_say_so)
 {
     tenuto_sender_config sender = sender_of(TENUTO_CODEC_OPUS);
-    sender.bitrate_bps = 256000;
-    scene call = scene_of(sound_speech(48000, 12), sender);
+    sender.bitrate_bps = DENSE_STREAMS[_i].bitrate_bps;
+    scene call = scene_of(sound_speech(48000, 20), sender);
     call.before_pull = ask_for_a_long_delay;
     tenuto_stats stats = scene_play(&call).stats;
     ck_assert_uint_eq(stats.packets_discarded, 0);
-    assert_between(stats.delay_limit_ms, 500, 1100);
+    assert_between(stats.delay_limit_ms / DENSE_STREAMS[_i].least_ms, 1, 1.5);
     assert_between(stats.delay_ms - stats.delay_limit_ms, -60, 60);
 }
 
@@ -345,7 +350,65 @@ START_TEST(the_position_follows_the_audio_after_a_hold_with_a_still_clock)
     tenuto_receiver_destroy(receiver);
 }
 
-RUN_TESTS(ONCE(long_packets_on_half_the_right_clock_may_come_in_a_burst),
+START_TEST(silence_on_half_the_right_clock_is_not_taken_for_repeats)
+{
+    tenuto_sender_config sender = sender_of(TENUTO_CODEC_PCMU);
+    sender.packet_us = 40000;
+    sound spoken = sound_speech(8000, 6);
+    memset(spoken.samples + 8000L * _i, 0, sizeof(float) * 3 * 8000);
+    scene call = scene_of(spoken, sender);
+    for (size_t i = 0; i < call.count; i++)
+        write_u32(call.packets[i].bytes + 4, (uint32_t)i * 160);
+    call.seconds = 7;
+    ck_assert_uint_eq(scene_play(&call).stats.jitter_buffer_emitted_count, 48000);
+}
+
+/* It pulls just the time that has passed, or a packet's worth on a clock that runs fast. */
+START_TEST(a_caller_that_keeps_up_in_its_own_way_loses_nothing)
+{
+    sound spoken;
+    scene call = scene_of_speech(12, &spoken);
+    call.config.min_delay_ms = _i ? 0 : 1000;
+    tenuto_receiver *receiver = receiver_of(&call.config);
+    static float heard[8000];
+    for (size_t next = 0, turn = 0; next < 550; turn++) {
+        size_t packets = _i ? 1 : 5 + turn * 17 % 41;
+        int64_t scale = _i ? 3 : 1;
+        for (size_t end = next + packets; next < end; next++)
+            tenuto_receiver_push(receiver, call.packets[next].bytes, call.packets[next].size,
+                                 scale * call.packets[next].arrival_us);
+        tenuto_receiver_pull(receiver, heard, packets * 160,
+                             scale * call.packets[next - 1].arrival_us);
+    }
+    ck_assert_uint_eq(stats_of(receiver).packets_discarded, 0);
+    tenuto_receiver_destroy(receiver);
+}
+
+START_TEST(a_queue_keeps_a_new_sources_first_packet_while_it_refuses_the_second)
+{
+    sound spoken;
+    scene call = scene_of_speech(1, &spoken);
+    call.config.profile = TENUTO_PROFILE_QUEUE;
+    call.config.capacity_ms = 200;
+    scene_shift(&call, 9, (rtp_packet){.ssrc = 5}, 0);
+    tenuto_receiver *receiver = receiver_of(&call.config);
+    const size_t order[] = {0, 1, 2, 3, 4, 5, 6, 7, 9, 8};
+    for (size_t i = 0; i < COUNT(order); i++)
+        tenuto_receiver_push(receiver, call.packets[order[i]].bytes, 172, 0);
+    call.packets[8].bytes[3]++;
+    tenuto_receiver_push(receiver, call.packets[8].bytes, 172, 0);
+    ck_assert_int_eq(tenuto_receiver_push(receiver, call.packets[10].bytes, 172, 0), TENUTO_FULL);
+    tenuto_receiver_pull(receiver, (float[800]){0}, 800, SECONDS(5));
+    for (size_t i = 10; i < 12; i++)
+        tenuto_receiver_push(receiver, call.packets[i].bytes, 172, SECONDS(5));
+    ck_assert_uint_eq(stats_of(receiver).packets_received, 13);
+    tenuto_receiver_destroy(receiver);
+}
+
+RUN_TESTS(TIMES(silence_on_half_the_right_clock_is_not_taken_for_repeats, 2),
+TIMES(a_caller_that_keeps_up_in_its_own_way_loses_nothing, 2),
+ONCE(a_queue_keeps_a_new_sources_first_packet_while_it_refuses_the_second),
+ONCE(long_packets_on_half_the_right_clock_may_come_in_a_burst),
           TIMES(repeated_frames_play_once_after_a_hold_and_in_a_queue, 2),
           TIMES(a_device_that_hiccups_and_catches_up_loses_nothing, 2),
           ONCE(a_prompt_is_heard_from_its_start_after_one_that_was_joined_late),
@@ -356,7 +419,7 @@ RUN_TESTS(ONCE(long_packets_on_half_the_right_clock_may_come_in_a_burst),
           TIMES(a_quiet_passage_after_loud_audio_that_was_never_decoded_is_quiet,
                 2 * COUNT(CODINGS)),
           TIMES(a_pool_that_holds_little_of_a_stream_still_rides_out_short_stalls, 3),
-          ONCE(a_delay_that_the_pool_cannot_hold_gives_way_and_the_statistics_say_so),
+          EACH(a_delay_that_the_pool_cannot_hold_gives_way_and_the_statistics_say_so, DENSE_STREAMS),
           TIMES(audio_that_waited_while_nobody_pulled_is_dropped, 4),
           ONCE(a_device_that_pulls_in_rare_bursts_loses_nothing),
           EACH(a_sender_that_counts_from_the_same_numbers_after_a_short_prompt_is_heard, RESTARTS),

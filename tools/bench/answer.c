@@ -17,7 +17,7 @@ typedef struct {
 
 /* clang-format off */
 static const question QUESTIONS[ANSWER_PARTS] = {
-    {"Memory for one packet of 160 bytes", "To take, fill and release a packet's memory", "ns",
+    {"Memory for one packet of 160 bytes, by the allocator alone", "To take, fill and release a packet's memory", "ns",
      TABLE_ALLOCATION, "fifo_160", NULL, "glibc", {"untrimmed", "tcmalloc", "mimalloc", "jemalloc"}},
     {"A packet's whole path, on one core", "On the whole path from datagram to buffer and back", "ns",
      TABLE_PACKET_PATH, "one_core_ns", "one_core_over_pool", "malloc",

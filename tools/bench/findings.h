@@ -36,6 +36,7 @@ typedef enum {
     FACT_NETWORK,
     FACT_CORES,
     FACT_PRIORITY,
+    FACT_QUICK,
     FACT_COUNT
 } fact_name;
 

@@ -125,6 +125,8 @@ void print_findings(const bench_findings *findings, bool with_tables)
         print_bars(&answer.parts[i]);
     print_wrapped(WHO_CONTENDS);
     if (!with_tables) {
+        if (findings->facts[FACT_QUICK][0])
+            printf("This was %s.\n", findings->facts[FACT_QUICK]);
         puts("--all adds every table.");
         return;
     }

@@ -45,7 +45,7 @@ static const ratio_recipe OTHERS[] = {
     {"packet_path_vs_best_allocator", "the same, for the best of all allocators",
      TABLE_PACKET_PATH, "over_pool", {"malloc", "malloc_ring", "untrimmed", "untrimmed_ring", "tcmalloc", "tcmalloc_ring",
                                       "mimalloc", "mimalloc_ring", "jemalloc", "jemalloc_ring"}, NULL, NULL},
-    {"pool_vs_glibc", "glibc's time over the pool's, for fifo_1500",
+    {"pool_vs_glibc", "glibc's best time over the pool's, in a queue of 1500 bytes",
      TABLE_ALLOCATION, "fifo_1500", {"glibc", "untrimmed"}, "pool", "fifo_1500"},
     {"pool_vs_best_allocator", "the same, for the best of all allocators",
      TABLE_ALLOCATION, "fifo_1500", {"glibc", "untrimmed", "tcmalloc", "mimalloc", "jemalloc"}, "pool", "fifo_1500"}};

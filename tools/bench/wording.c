@@ -12,7 +12,7 @@ static const struct {
                {"busy_heap", "on a busy heap"},
                {"counted", "with the receiver's counters"},
                {"glibc", "malloc"},
-               {"size_classes", "paged pool alone"},
+               {"size_classes", "pool, run again"},
                {"fifo_160", "queue of 160 bytes"},
                {"fifo_1500", "queue of 1500 bytes"},
                {"batch_5000", "batch of 5000"},

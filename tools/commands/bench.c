@@ -136,6 +136,8 @@ static void measure(const options *options, bench_findings *findings)
 {
     double scale = options->quick ? 0.1 : 1;
     recorded_call *calls = record_calls(options, findings);
+    if (options->quick)
+        findings_set_fact(findings, FACT_QUICK, "a tenth of the work, so the figures are rough");
     worker_launcher launcher = launcher_open(findings, calls, scale);
     if (options->libopus)
         run_other_libopus(&launcher, options->libopus);

@@ -155,7 +155,8 @@ TENUTO_API bool tenuto_mixer_last_talker(const tenuto_mixer *mixer, uint32_t *ss
  * its first packet. Returns TENUTO_FULL if no place is free. Once any talker has SRTP keys, plain
  * RTP joins only if it was added. A change keeps keys and payloads that it does not give, but not
  * `rtx_ssrc` or `audio_level_id`. A removed talker that still has its place keeps them too, so give
- * keys when its name goes to somebody else. The old ones are then refused at once. */
+ * keys when its name goes to somebody else. The old ones are then refused at once. If it has
+ * not yet faded, there is no event. */
 TENUTO_API tenuto_status tenuto_mixer_add_talker(tenuto_mixer *mixer,
                                                  const tenuto_talker_config *talker);
 

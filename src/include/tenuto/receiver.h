@@ -32,8 +32,8 @@ typedef struct tenuto_config {
     uint32_t min_delay_ms; /* The least that the fastest packets wait. */
     uint32_t max_delay_ms; /* The most that a packet waits. 0 is `capacity_ms`. */
 
-    /* The packet pool has the bytes for `capacity_ms` of a stream at this bit rate, in packets this
-     * long or longer. Any other stream plays too, with less room for a stall. */
+    /* The packet pool has the bytes for `capacity_ms` of a stream at this bit rate, in packets of
+     * this length or a multiple of it. Any other stream plays too, with less room for a stall. */
     uint32_t capacity_ms;   /* 100 to 600000. */
     uint32_t bitrate_bps;   /* Up to 2304000. 0 is 64000 a channel, or what a listed PCM needs. */
     uint32_t min_packet_us; /* 2500 to 120000. */
@@ -154,7 +154,7 @@ TENUTO_API size_t tenuto_receiver_bye(tenuto_receiver *receiver, void *rtcp, siz
 /* ---- Audio side: no allocation, lock or system call, and work in proportion to the block ---- */
 
 /* Always fills `frame_count` frames, of any number, with samples from -1 to 1. If pulls start
- * over 400 ms late, or stop for that long, and do not then catch up, the audio that waited is
+ * over 400 ms late, or stop for that long, and do not then catch up at once, the audio that waited is
  * dropped. The queue profile keeps it. */
 TENUTO_API void tenuto_receiver_pull(tenuto_receiver *receiver, float *samples, size_t frame_count,
                                      int64_t now_us);
@@ -179,7 +179,8 @@ TENUTO_API bool tenuto_receiver_playing(const tenuto_receiver *receiver, uint32_
                                         uint32_t *timestamp);
 
 /* What the sender's wall clock showed at that sample, as Unix time. Returns false until the source
- * that is playing has sent a sender report. */
+ * that is playing has sent a sender report. If its RTP clock has since stood still or stepped, the
+ * time is out until the next one. */
 TENUTO_API bool tenuto_receiver_sender_time(const tenuto_receiver *receiver, int64_t *unix_us);
 
 #ifdef __cplusplus

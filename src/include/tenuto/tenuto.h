@@ -1,7 +1,7 @@
 /* Tenuto: RTP audio from a bad network, played smoothly and early.
  *
  * The library does no I/O and reads no clock. `now_us` is the caller's monotonic time in
- * microseconds, with any origin, the same for every call on one object.
+ * microseconds, with any origin, the same for every call on one side of an object.
  *
  * Only the create and destroy functions allocate or block, with one exception: under SRTP, the
  * calls that take keys, or take or make datagrams, allocate and lock. Pulling audio never does.
