@@ -61,7 +61,7 @@ static candidate *least_missed(probation *self)
 static candidate *find_or_make(probation *self, uint32_t ssrc, int64_t now_us)
 {
     candidate *found = tn_probation_find(self, ssrc);
-    if (!found || (now_us - found->seen_us > CANDIDATE_LIFE_US && !self->is_kept_waiting)) {
+    if (!found || (now_us - found->seen_us > CANDIDATE_LIFE_US && !self->was_kept_waiting)) {
         found = found ? found : least_missed(self);
         tn_probation_dismiss(self, found);
         *found = (candidate){.exists = true, .ssrc = ssrc};

@@ -184,7 +184,8 @@ static tenuto_status take_newcomer(demux *self, uint32_t name, incoming_packet *
     who->link.terms.peer.sends_plain = !packet->is_authenticated;
     /* Under SRTP a second offer would be a replay. */
     if (!stream_of(who))
-        return packet->is_authenticated && packet->datagram.size > 0 ? count_drop(&self->refused) : TENUTO_FULL;
+        return packet->is_authenticated && packet->datagram.size > 0 ? count_drop(&self->refused)
+                                                                     : TENUTO_FULL;
     clock_pair report = newcomer->report;
     tn_probation_release(&self->newcomers, newcomer, deliver_held, &(welcome){self, who});
     tenuto_status status = deliver(self, who, packet);

@@ -19,10 +19,10 @@ typedef struct {
     queued_frame *waiting; /* Out of the ring, and put off until the next pull. */
     frame_list flushed;    /* Still to be given back. */
     const playout_controls *controls;
-    uint32_t flush_count; /* Of those obeyed. */
-    ticks newest_start;   /* Of the newest packet. */
-    ticks newest_end;     /* Of its first frame. */
-    ticks frontier;       /* The end of all of it. */
+    uint32_t flush_count;     /* Of those obeyed. */
+    ticks newest_start;       /* Of the newest packet. */
+    ticks newest_end;         /* Of its first frame. */
+    ticks frontier;           /* The end of all of it. */
     uint64_t classes_seen[2]; /* Of sizes, in these 256 frames and those before. */
     uint8_t frames_weighed;
     float bytes_per_tick; /* Of the pool, for audio like the latest, or 0. */

@@ -87,12 +87,15 @@ static bool were_pulls_absent(playout *self)
 static void drop_what_nobody_pulled(playout *self)
 {
     frame_intake *intake = &self->intake;
-    if (self->lag_us - self->least_lag_us <= ABSENCE_US)
+    if (self->lag_us - self->least_lag_us <= ABSENCE_US) {
         self->usual_wait = self->target - self->origin;
+        self->usual_held = intake->buffer.held;
+    }
     if (!were_pulls_absent(self) || !self->profile.pacing->steers_delay)
         return;
     ticks kept = max_i64(self->usual_wait, max_i64(self->min_delay, intake->pull_length));
-    if (intake->buffer.held <= kept + HARMLESS_BACKLOG ||
+    /* If nothing piled up, the pulls only paused with the sender. */
+    if (intake->buffer.held <= max_i64(kept, self->usual_held) + HARMLESS_BACKLOG ||
         tn_intake_longest_wait_us(intake) <= ticks_to_us(kept))
         return;
     tn_intake_resume(intake, kept);

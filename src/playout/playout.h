@@ -28,7 +28,8 @@ typedef struct {
     ticks pool_limit; /* The most delay that the pool can hold. */
     int64_t lag_us;   /* How far the caller's clock was ahead of ours after the last pull. */
     int64_t least_lag_us;
-    ticks usual_wait; /* The target, when the pulls were last on time. */
+    ticks usual_wait; /* The target and the buffer, when the pulls were last on time. */
+    ticks usual_held;
     ticks origin;     /* The transit from which the limits and the reported delays count. */
     ticks needed;     /* The delay that the network calls for. */
     ticks target;

@@ -14,8 +14,8 @@ typedef struct {
     int32_t duration;
     uint32_t timestamp;
     uint16_t sequence;
-    bool stood_out; /* Its last frame was unlike that of the packet before. */
-    bool repeats; /* By the last packet that could tell. */
+    bool stood_out;           /* Its last frame was unlike that of the packet before. */
+    bool repeats;             /* By the last packet that could tell. */
     int32_t fresh;            /* The new audio in a packet, or 0 if all of it is. */
     uint32_t repeated_clocks; /* At the start of the last packet. */
 } payload_overlap;

@@ -53,17 +53,18 @@ bool tn_stream_queue_is_full(rtp_stream *self, uint32_t type, size_t size)
     if (size == 0 || !payload_table_find(self->tracker.payloads, type))
         return false;
     ticks buffered = tn_stream_buffered(self);
-    bool is_full = buffered > 0 && (buffered >= self->capacity || !tn_supply_has_room(&self->supply, size));
-    self->tracker.rivals.is_kept_waiting |= is_full;
+    bool is_full =
+        buffered > 0 && (buffered >= self->capacity || !tn_supply_has_room(&self->supply, size));
+    probation *rivals = &self->tracker.rivals;
+    rivals->was_kept_waiting = rivals->is_kept_waiting;
+    rivals->is_kept_waiting = is_full;
     return is_full;
 }
 
 tenuto_status tn_stream_take_rtp(rtp_stream *self, incoming_packet *packet)
 {
     packet->flush_count = atomic_load(&self->tracker.controls->flush_count);
-    tenuto_status status = tn_recovery_take(&self->recovery, packet);
-    self->tracker.rivals.is_kept_waiting = false;
-    return status;
+    return tn_recovery_take(&self->recovery, packet);
 }
 
 tenuto_status tn_stream_take_rtcp(rtp_stream *self, const incoming_packet *packet, bool *says_bye)

@@ -138,7 +138,7 @@ START_TEST(an_absence_is_not_taken_for_pulls_that_stopped)
 }
 
 RUN_TESTS(TIMES(an_absence_is_not_taken_for_pulls_that_stopped, 2),
-TIMES(an_utterance_that_fills_the_queue_as_its_talker_fades_is_heard, 2 * MOMENTS),
+          TIMES(an_utterance_that_fills_the_queue_as_its_talker_fades_is_heard, 2 * MOMENTS),
           TIMES(a_talker_who_returns_as_it_fades_does_not_click, MOMENTS),
           TIMES(a_packet_in_flight_does_not_undo_end_talker, MOMENTS),
           ONCE(every_talker_can_be_replaced_between_two_pulls),

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const FACT_KEYS[FACT_COUNT] = {"kernels",       "libopus",      "other_libopus_version",
-                                           "speech",        "calm_network", "cores",
-                                           "audio_priority", "quick"};
+const char *const FACT_KEYS[FACT_COUNT] = {
+    "kernels",      "libopus", "other_libopus_version", "speech",
+    "calm_network", "cores",   "audio_priority",        "quick"};
 
 /* Tables with one key are one object in JSON. */
 static const struct {

@@ -154,8 +154,8 @@ TENUTO_API size_t tenuto_receiver_bye(tenuto_receiver *receiver, void *rtcp, siz
 /* ---- Audio side: no allocation, lock or system call, and work in proportion to the block ---- */
 
 /* Always fills `frame_count` frames, of any number, with samples from -1 to 1. If pulls start
- * over 400 ms late, or stop for that long, and do not then catch up at once, the audio that waited is
- * dropped. The queue profile keeps it. */
+ * over 400 ms late, or stop for that long, and do not then catch up at once, the audio that waited
+ * is dropped. The queue profile keeps it. */
 TENUTO_API void tenuto_receiver_pull(tenuto_receiver *receiver, float *samples, size_t frame_count,
                                      int64_t now_us);
 TENUTO_API void tenuto_receiver_pull_s16(tenuto_receiver *receiver, int16_t *samples,
