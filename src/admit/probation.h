@@ -36,7 +36,7 @@ typedef struct {
     size_t capacity;
     size_t count; /* Of those that exist. */
     uint32_t seed;
-    bool is_kept_waiting; /* The next packet was told to come back later, so nothing ages. */
+    bool is_kept_waiting;  /* The next packet was told to come back later, so nothing ages. */
     bool was_kept_waiting; /* This one had been. */
     frame_supply *supply;
     drop_counters *drops;

@@ -30,8 +30,8 @@ typedef struct {
     int64_t least_lag_us;
     ticks usual_wait; /* The target and the buffer, when the pulls were last on time. */
     ticks usual_held;
-    ticks origin;     /* The transit from which the limits and the reported delays count. */
-    ticks needed;     /* The delay that the network calls for. */
+    ticks origin; /* The transit from which the limits and the reported delays count. */
+    ticks needed; /* The delay that the network calls for. */
     ticks target;
     bool is_running; /* It has been pulled since it was made or suspended. */
     bool is_bracing; /* The target is raised for a stall that seems to have begun. */

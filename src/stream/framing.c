@@ -77,7 +77,7 @@ static inline queued_frame *copy_frame(framer *self, const audio_block *block,
     frame->codec = format->codec;
     frame->rate_hz = format->rate_hz;
     frame->channels = format->channels == 2 ? 2 : 1;
-    frame->origin = block->origin & 7;
+    frame->origin = (uint32_t)block->origin % 8U;
     frame->level = block->packet->level;
     frame_store(frame, (byte_span){coded->prefix, coded->prefix_bytes}, coded->bytes);
     return frame;

@@ -46,7 +46,7 @@ class Packaging(ToolTest):
         self.run_program(self.prefix / "bin/tenuto", "simulate", "in.wav", "-o", "out.wav", "--report", "r.html")
         self.assert_speech()
         self.assertIn("<svg", (self.dir / "r.html").read_text())
-        self.assertIn("pool_vs_glibc", self.run_program(self.prefix / "bin/tenuto", "bench", "--quick"))
+        self.assertIn("pool_vs_glibc", self.run_program(self.prefix / "bin/tenuto", "bench", "--quick", "--all"))
         self.assertLess(len((self.example / "player.c").read_text().splitlines()), 80)
 
     def test_the_example_by_pkg_config(self):
