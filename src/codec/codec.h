@@ -79,7 +79,7 @@ typedef struct {
     /* Forgets the stream so far. */
     void (*reset)(codec_decoder *self);
     /* After a reset in mid-stream: makes sure that the frames to come err on the quiet side. */
-    void (*hush)(codec_decoder *self);
+    void (*hush)(codec_decoder *self, byte_span next);
     /* For a codec that can decode straight to the output's channels, at this rate. */
     uint32_t (*rate_for)(uint32_t output_hz);
     /* Writes `frames` frames, the length that `split` gave. */

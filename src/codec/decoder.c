@@ -70,8 +70,7 @@ bool tn_decoder_choose(audio_decoder *self, const payload_format *format)
     self->current = find_decoder(self, format->spec);
     if (functions->reset)
         functions->reset(self->current);
-    if (functions->hush)
-        functions->hush(self->current);
+    self->is_fresh = true;
     return false;
 }
 
@@ -104,6 +103,9 @@ bool tn_decoder_decode(audio_decoder *self, byte_span coded, bool from_fec, floa
                        size_t frames)
 {
     const decoder_functions *functions = &self->current->spec->decoder;
+    if (self->is_fresh && functions->hush)
+        functions->hush(self->current, coded);
+    self->is_fresh = false;
     if (!(from_fec ? functions->recover : functions->decode)(self->current, coded, out, frames))
         return false;
     finish(self, out, frames);

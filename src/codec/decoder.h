@@ -16,6 +16,7 @@ typedef struct {
     size_t channels;
     codec_decoder *current; /* NULL before a stream's first frame. */
     size_t current_channels;
+    bool is_fresh; /* It has decoded nothing since its reset. */
 } audio_decoder;
 
 /* Takes room for the `count` codecs of `specs`. */

@@ -52,11 +52,13 @@ static bool run(codec_decoder *self, byte_span coded, float *out, size_t frames,
 }
 
 /* CELT codes each band's energy as a step from the last, which a reset puts at a middling level. A
- * frame of silence puts it at the bottom. */
-static void hush(codec_decoder *self)
+ * frame of silence puts it at the bottom. Before SILK that would be a change of mode, soon after
+ * which the neural concealment gives only silence. */
+static void hush(codec_decoder *self, byte_span next)
 {
     static const uint8_t SILENCE_2_5_MS[] = {0xE0, 0xFF, 0xFE};
     float unheard[2 * 120];
+    if (!tn_opus_packet_has_silk(next))
     run(self, (byte_span){SILENCE_2_5_MS, sizeof SILENCE_2_5_MS}, unheard, self->rate_hz / 400, 0);
 }
 
