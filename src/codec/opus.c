@@ -59,7 +59,8 @@ static void hush(codec_decoder *self, byte_span next)
     static const uint8_t SILENCE_2_5_MS[] = {0xE0, 0xFF, 0xFE};
     float unheard[2 * 120];
     if (!tn_opus_packet_has_silk(next))
-    run(self, (byte_span){SILENCE_2_5_MS, sizeof SILENCE_2_5_MS}, unheard, self->rate_hz / 400, 0);
+        run(self, (byte_span){SILENCE_2_5_MS, sizeof SILENCE_2_5_MS}, unheard, self->rate_hz / 400,
+            0);
 }
 
 static bool decode(codec_decoder *self, byte_span coded, float *out, size_t frames)

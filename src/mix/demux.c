@@ -56,9 +56,7 @@ static bool was_sent_before_bye(const talker *who, const incoming_packet *packet
 
 void tn_demux_end(demux *self, talker *who)
 {
-    /* Nothing is in flight from one who has gone. */
-    if (!is_here(presence_of(&who->presence)))
-        return;
+    who->link.was_here_at_bye = is_here(presence_of(&who->presence));
     who->link.has_said_bye = true;
     who->link.stragglers_until_us = self->now_us + STRAGGLER_US;
     controls_note_sender(&who->controls.playout, true);
@@ -85,7 +83,8 @@ static tenuto_status check_return(demux *self, const talker *who, const incoming
     if (!relaxed_get(&who->is_added) && !admits_stranger(self, packet->is_authenticated))
         return count_drop(&self->refused);
     bool is_live_rtp = packet->datagram.size > 0 && stream_of(who)->tracker.pacing->steers_delay;
-    return is_repair || (is_straggler && is_live_rtp) ? count_drop(&self->drops.stray) : TENUTO_OK;
+    bool missed_its_turn = is_straggler && is_live_rtp && who->link.was_here_at_bye;
+    return is_repair || missed_its_turn ? count_drop(&self->drops.stray) : TENUTO_OK;
 }
 
 static tenuto_status deliver(demux *self, talker *who, incoming_packet *packet)

@@ -37,6 +37,7 @@ typedef struct {
     uint32_t rtx_ssrc;
     int64_t stragglers_until_us; /* After a BYE. */
     bool has_said_bye;
+    bool was_here_at_bye;
     bool has_rtx_ssrc;
     bool is_rtx_declared;
     bool has_own_payloads;
