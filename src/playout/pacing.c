@@ -16,7 +16,7 @@ static bool is_only_a_trickle(const gap_snapshot *now)
     ticks stalled = now->filled - now->gap;
     bool keeps_pace = now->held >= TWO_PACKETS && now->held >= now->waited;
     return stalled > LONG_STALL && now->held < min_i64(stalled, ENOUGH_IN_HAND) && !keeps_pace &&
-           now->waited < LONGEST_WAIT_FOR_MORE;
+           now->age < LONGEST_WAIT_FOR_MORE;
 }
 
 static ticks wait_live(const gap_snapshot *now)

@@ -17,6 +17,7 @@ typedef struct {
     bool is_pause; /* Nothing is missing. */
     bool was_announced;
     bool is_new_source;
+    ticks age; /* Of the frame. */
 } gap_snapshot;
 
 /* A wait whose end is not in sight. */

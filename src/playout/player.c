@@ -12,6 +12,7 @@ void tn_player_move_past(player *self, const queued_frame *frame, const payload_
         .next = frame_end(frame),
         .in_pause = starts_pause,
         .announced_pause = starts_pause,
+        .was_repaired = frame->origin != ORIGIN_PRIMARY,
         .source = frame->source,
         .level = frame_stated_level(frame),
         .sequence = frame->sequence,

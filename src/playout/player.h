@@ -18,6 +18,7 @@ typedef struct {
     bool in_pause;
     /* Of that last frame: */
     bool announced_pause;
+    bool was_repaired;
     uint8_t source;
     uint8_t level;
     uint16_t sequence;

@@ -95,8 +95,9 @@ static void drop_what_nobody_pulled(playout *self)
         return;
     ticks kept = max_i64(self->usual_wait, max_i64(self->min_delay, intake->pull_length));
     /* If nothing piled up, the pulls only paused with the sender. */
-    if (intake->buffer.held <= max_i64(kept, self->usual_held) + HARMLESS_BACKLOG ||
-        tn_intake_longest_wait_us(intake) <= ticks_to_us(kept))
+    bool has_piled_up = intake->buffer.held > max_i64(kept, self->usual_held) + HARMLESS_BACKLOG;
+    ticks longest = has_piled_up ? kept : max_i64(kept, self->max_delay);
+    if (tn_intake_longest_wait_us(intake) <= ticks_to_us(longest))
         return;
     tn_intake_resume(intake, kept);
     tn_player_interrupt(&self->player);
@@ -160,6 +161,7 @@ void tn_playout_begin(playout *self, size_t frames, int64_t now_us)
     self->intake.now_us = now_us;
     self->intake.clock = self->clock;
     self->intake.pull_length = output_ticks(self, (int64_t)frames);
+    ticks old_max_delay = self->max_delay;
     obey_controls(self);
     drop_what_nobody_pulled(self);
     bool has_news = tn_intake_collect(&self->intake, player_played_until(&self->player));
@@ -167,7 +169,7 @@ void tn_playout_begin(playout *self, size_t frames, int64_t now_us)
         self->pool_limit = tn_intake_pool_limit(&self->intake);
     /* Skipping keeps to the target exactly, and a large room has hundreds of talkers doing it. */
     if (self->player.is_skipping) {
-        if (has_news)
+        if (has_news || self->max_delay != old_max_delay)
             choose_target(self);
         return;
     }

@@ -1,6 +1,12 @@
 #include "playout/refill.h"
 
 #include "playout/skip.h"
+#include "rtp/rtp.h"
+
+#include <stdlib.h>
+
+/* How far out a wrong clock rate can put the next packet. More is a jump. */
+#define WRONGEST_CLOCK MS(1000)
 
 static void drop_late_frames(player *self, step_report *report)
 {
@@ -30,9 +36,10 @@ static void play_first_frame(player *self, const payload_format *format, frame_j
 /* The timeline closes gaps that it does not believe, so neighbours on it may be strangers. */
 static bool follows_on(const playout_position *position, const queued_frame *frame)
 {
+    int64_t jump = llabs(timestamp_step(frame->timestamp, position->end_timestamp));
+    bool is_next = (uint16_t)(frame->sequence - position->sequence) <= 1;
     return frame->start == position->next && frame->source == position->source &&
-           (frame->timestamp == position->end_timestamp ||
-            (uint16_t)(frame->sequence - position->sequence) <= 1);
+           (jump == 0 || (is_next && jump * position->clock_ticks < WRONGEST_CLOCK));
 }
 
 void tn_refill_ahead(player *self, ticks ahead, step_report *report)
@@ -78,14 +85,17 @@ static tenuto_operation fill(player *self, ticks duration, step_report *report)
 static gap_snapshot view_gap(const player *self, const step_cue *cue, const queued_frame *frame)
 {
     const playout_position *position = &self->position;
-    gap_snapshot now = {.excess = cue->clock - frame->start - cue->target,
-                        .waited = ticks_from_us(frame_age_us(frame, cue->now_us)) - cue->least_wait,
+    ticks age = ticks_from_us(frame_age_us(frame, cue->now_us));
+    gap_snapshot now = {.age = age,
+                        .excess = cue->clock - frame->start - cue->target,
+                        .waited = age - cue->least_wait,
                         .band = 2 * self->profile->speech_band,
                         .is_pause = true};
     if (!position->has_begun)
         return now;
     now.gap = frame->flags & FRAME_AFTER_CUT ? 0 : max_i64(frame->start - position->next, 0);
-    now.idle = ticks_from_us(frame->arrival_us - position->arrival_us);
+    /* A repair may have come long after its original was sent. */
+    now.idle = position->was_repaired ? now.gap : ticks_from_us(frame->arrival_us - position->arrival_us);
     now.filled = position->filled;
     now.held = self->buffer->held;
     now.was_announced = position->announced_pause;

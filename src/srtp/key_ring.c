@@ -131,7 +131,8 @@ static tenuto_status leave_shared(key_ring *ring, const tenuto_keys *keys, ring_
         return status;
     ring->state->reads_plain = ring->shared->state->reads_plain;
     ring->state->plain_until_us = ring->shared->state->plain_until_us;
-    ring->state->shared_until_us = owner.used_shared ? NEVER : LONG_AGO;
+    ring->state->shared_until_us =
+        owner.used_shared && ring->shared->state->reading_count > 0 ? NEVER : LONG_AGO;
     status = change_keys(ring, keys, owner);
     if (status != TENUTO_OK)
         tn_key_ring_close(ring);

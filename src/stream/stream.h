@@ -31,6 +31,9 @@ void tn_stream_init(rtp_stream *self, bump_arena *arena, const stream_plan *plan
 bool tn_stream_open(rtp_stream *self, const stream_plan *plan);
 void tn_stream_close(rtp_stream *self);
 
+/* The audio that has arrived and not been played. Any thread. */
+ticks tn_stream_buffered(const rtp_stream *self);
+
 /* ---- Network side ---- */
 
 bool tn_stream_queue_is_full(rtp_stream *self, uint32_t type, size_t size);
@@ -60,8 +63,9 @@ bool tn_stream_lacks(const rtp_stream *self, uint32_t timestamp);
 /* Lets go of packets that nothing came to bear out. */
 static inline void stream_expire(rtp_stream *self, int64_t now_us)
 {
-    if (self->tracker.rivals.count > 0 && !self->tracker.rivals.is_kept_waiting)
-        tn_probation_expire(&self->tracker.rivals, CANDIDATE_LIFE_US, now_us);
+    probation *rivals = &self->tracker.rivals;
+    if (rivals->count > 0 && !(rivals->is_kept_waiting && tn_stream_buffered(self) > 0))
+        tn_probation_expire(rivals, CANDIDATE_LIFE_US, now_us);
 }
 
 /* Unless it takes a packet, neither the function above nor the one below has work before this. */
@@ -83,8 +87,6 @@ bool tn_stream_is_drained(const rtp_stream *self);
 
 /* ---- Any thread, in stats.c. Most are as the receiver's calls. ---- */
 
-/* The audio that has arrived and not been played. */
-ticks tn_stream_buffered(const rtp_stream *self);
 /* Zeros, if `self` is NULL. */
 tenuto_status tn_stream_stats(const rtp_stream *self, tenuto_stats *stats);
 bool tn_stream_playing(const rtp_stream *self, uint32_t *ssrc, uint32_t *timestamp);

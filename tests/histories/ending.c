@@ -171,6 +171,9 @@ static bool await_delay(world *self, int clean, bool trusts_target)
     return false;
 }
 
+/* What slowing down has added is buffered too. */
+enum { SPLICE_US = 25000 };
+
 static void judge_window(world *self, int clean)
 {
     const talker *sender = &self->talkers[clean];
@@ -182,7 +185,7 @@ static void judge_window(world *self, int clean)
         JUDGE(self, PLAYS_WHAT_IT_SAYS, tone > LOUD / 8, "%c is at %.3f in a loud passage",
               'A' + clean, tone);
     if (self->subject.receiver || seen->state.is_mixed)
-        JUDGE(self, WAIT_IS_BOUNDED, MS(seen->stats.buffered_ms) <= delay_us + MS(10),
+        JUDGE(self, WAIT_IS_BOUNDED, MS(seen->stats.buffered_ms) <= delay_us + SPLICE_US,
               "%c has %.0f ms buffered, and is only %d ms behind", 'A' + clean,
               seen->stats.buffered_ms, (int)(delay_us / 1000));
     if (!HAS_RELEASE_1_2 || sender->route == BY_FRAME)

@@ -149,7 +149,9 @@ static bool judge_keys(world *self, packet *arrived, bool is_taken, key_ring *ri
     bool may_fail = arrived->was_accepted || arrived->index > INT16_MAX || ring->newest == PLAIN;
     if (!is_taken || !is_admitted || (is_open && arrived->key != PLAIN && may_fail))
         return false;
-    ring_note_use(ring, &self->box, arrived->key, self->now_us);
+    /* A mixer's shared keys outlast a change to plain RTP, since others may be slow to make it. */
+    if (arrived->key != PLAIN || self->subject.receiver || ring != &self->keys)
+        ring_note_use(ring, &self->box, arrived->key, self->now_us);
     if (arrived->key == PLAIN)
         return true;
     /* In a mixer, the others' plain packets may still be on their way. */

@@ -95,7 +95,7 @@ static void judge_position(world *self, line *buffer, const view *before, char n
                              self->talkers[buffer->newest.who].route == BY_FRAME;
         buffer->is_in_run = seen->state.has_played && is_its_source &&
                             position - buffer->run_timestamp <= end - buffer->run_timestamp &&
-                            step > 0 && buffer->run_packets > 0 &&
+                            step > 0 && buffer->run_packets > 1 &&
                             !is_in_play(self, &buffer->jump, 0) && is_sane(self, buffer);
         buffer->frozen_us = 0;
         return;
