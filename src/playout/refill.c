@@ -95,7 +95,8 @@ static gap_snapshot view_gap(const player *self, const step_cue *cue, const queu
         return now;
     now.gap = frame->flags & FRAME_AFTER_CUT ? 0 : max_i64(frame->start - position->next, 0);
     /* A repair may have come long after its original was sent. */
-    now.idle = position->was_repaired ? now.gap : ticks_from_us(frame->arrival_us - position->arrival_us);
+    now.idle =
+        position->was_repaired ? now.gap : ticks_from_us(frame->arrival_us - position->arrival_us);
     now.filled = position->filled;
     now.held = self->buffer->held;
     now.was_announced = position->announced_pause;
