@@ -217,8 +217,8 @@ typedef struct {
 static const pattern FILLED[] = {
     {"fifo_160", churn, 160, QUEUE_DEPTH, 60, false},
     {"fifo_1500", churn, LARGEST_BYTES, QUEUE_DEPTH, 30, false},
-    {"two_threads", hand_over, LARGEST_BYTES, 2 * HANDOVER_DEPTH, 4, false},
-    {"two_threads_no_ring", hand_over, LARGEST_BYTES, 2 * HANDOVER_DEPTH, 2, true},
+    {"two_threads", hand_over, LARGEST_BYTES, 2UL * HANDOVER_DEPTH, 4, false},
+    {"two_threads_no_ring", hand_over, LARGEST_BYTES, 2UL * HANDOVER_DEPTH, 2, true},
     {"batch_5000", batches, LARGEST_BYTES, BATCH, 2, false},
     {"mixed_sizes", mixed, LARGEST_BYTES, MIXED_LIVE, 30, false},
     {0}};
