@@ -121,7 +121,7 @@ bool tn_probation_hold(probation *self, candidate *owner, const incoming_packet 
 static incoming_packet unpack(const queued_frame *frame)
 {
     byte_span bytes = frame_payload(frame);
-    incoming_packet packet = {.datagram = frame->flags & CAME_BARE ? (byte_span){0} : bytes,
+    incoming_packet packet = {.datagram = {bytes.data, (frame->flags & CAME_BARE) ? 0 : bytes.size},
                               .arrival_us = frame->arrival_us,
                               .flush_count = frame->flush_number,
                               .level = frame->level,

@@ -25,7 +25,7 @@ custom_codec tn_custom_codec(const tenuto_decoder *given, size_t index);
 /* For a set of codecs in 64 bits: the table's in the low half, and the embedder's in the high. */
 static inline uint64_t codec_bit(tenuto_codec id)
 {
-    return (uint64_t)1 << (id < TENUTO_CODEC_CUSTOM ? id : 32 + id - TENUTO_CODEC_CUSTOM);
+    return (uint64_t)1 << (id % 32 + (id < TENUTO_CODEC_CUSTOM ? 0 : 32));
 }
 
 /* One of these, or of the table's. NULL for neither. `custom` may be NULL. */

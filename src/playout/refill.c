@@ -1,12 +1,6 @@
 #include "playout/refill.h"
 
 #include "playout/skip.h"
-#include "rtp/rtp.h"
-
-#include <stdlib.h>
-
-/* How far out a wrong clock rate can put the next packet. More is a jump. */
-#define WRONGEST_CLOCK MS(1000)
 
 static void drop_late_frames(player *self, step_report *report)
 {
@@ -36,10 +30,9 @@ static void play_first_frame(player *self, const payload_format *format, frame_j
 /* The timeline closes gaps that it does not believe, so neighbours on it may be strangers. */
 static bool follows_on(const playout_position *position, const queued_frame *frame)
 {
-    int64_t jump = llabs(timestamp_step(frame->timestamp, position->end_timestamp));
-    bool is_next = (uint16_t)(frame->sequence - position->sequence) <= 1;
     return frame->start == position->next && frame->source == position->source &&
-           (jump == 0 || (is_next && jump * position->clock_ticks < WRONGEST_CLOCK));
+           (frame->timestamp == position->end_timestamp ||
+            (uint16_t)(frame->sequence - position->sequence) <= 1);
 }
 
 void tn_refill_ahead(player *self, ticks ahead, step_report *report)

@@ -30,6 +30,15 @@ static ticks by_arrival(const rtp_timeline *self, const timeline_packet *packet)
     return packet->arrival - min_i64(self->least_transit[0], self->least_transit[1]);
 }
 
+/* For audio that has no other tie to the timeline. After a hold in which the sender's clock stood
+ * still, the least transit is for some seconds one that no packet will have again. */
+static ticks present_transit(const rtp_timeline *self)
+{
+    ticks least = min_i64(self->least_transit[0], self->least_transit[1]);
+    ticks latest = self->newest.arrival - self->newest.start;
+    return self->has_packets && latest - least > 2 * CLEAR_PAUSE ? latest : least;
+}
+
 static ticks distance(ticks a, ticks b)
 {
     return a > b ? a - b : b - a;
@@ -184,7 +193,7 @@ static void track_transit(rtp_timeline *self, const timeline_packet *packet, boo
 
 rtp_timeline tn_timeline_after(const rtp_timeline *old, int64_t now_us)
 {
-    ticks transit = min_i64(old->least_transit[0], old->least_transit[1]);
+    ticks transit = present_transit(old);
     return (rtp_timeline){.earliness = old->earliness,
                           .has_epoch = true,
                           .epoch_us = old->has_epoch ? old->epoch_us : now_us,
@@ -243,7 +252,7 @@ static void place_after_jump(rtp_timeline *self, timeline_packet *packet)
     self->steps_by_sequence = step != 0 && step == self->bad_step;
     self->bad_step = step;
     ticks paced = by_sequence(self, packet);
-    ticks arrived = by_arrival(self, packet);
+    ticks arrived = packet->arrival - present_transit(self);
     bool paused = !self->steps_by_sequence && arrived > paced + CLEAR_PAUSE;
     bool goes_by_arrival = paused || skips_without_waiting(self, packet);
     packet->start = goes_by_arrival ? max_i64(arrived, timeline_end(self)) : paced;

@@ -83,7 +83,7 @@ static size_t find_key(const ring_state *self, const key_material *material)
 static void make_newest(ring_state *self, size_t index, const master_key *fresh)
 {
     master_key key = index < self->reading_count ? self->reading[index].key : *fresh;
-    if (index == KEPT_KEYS)
+    if (index == self->reading_count && self->reading_count == KEPT_KEYS)
         drop_key(self, --index);
     self->reading_count += index == self->reading_count;
     memmove(self->reading + 1, self->reading, index * sizeof *self->reading);

@@ -12,8 +12,9 @@
 
 typedef struct {
     bool exists;
-    uint8_t number;     /* Counts the changes of source, so that the audio side sees them. */
-    bool found_no_room; /* For its newest audio. */
+    uint8_t number;       /* Counts the changes of source, so that the audio side sees them. */
+    bool found_no_room;   /* For its newest audio. */
+    uint32_t flush_count; /* Of its newest packet. */
     int64_t last_advance_us;
     int64_t last_sound_us;   /* The same, less any silence that it sent while another waited. */
     int64_t echoes_until_us; /* Its audio has been coming twice, so its key presses will too. */

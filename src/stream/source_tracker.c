@@ -115,6 +115,7 @@ static tenuto_status accept_packet(source_tracker *self, const incoming_packet *
     }
     if (step > 0) {
         source->last_advance_us = packet->arrival_us;
+        source->flush_count = packet->flush_count;
         controls_note_sender(self->controls, !has_audio);
     }
     int on_wire = packet->is_on_wire ? SEEN_ON_WIRE | reception_content(packet->rtp.payload) : 0;
@@ -192,7 +193,11 @@ static size_t packets_to_prove(const source_tracker *self, const incoming_packet
     bool may_be_repeat = is_same && step <= 0 && step > -RECEPTION_WINDOW;
     if (may_be_repeat && !reuses_number(source, packet))
         return has_yielded ? max_size(proof / 2, 1) : self->pacing->restart_packets;
-    return has_yielded ? min_size(proof - 1, 1) : proof;
+    /* An utterance may be one packet. No stray is handed over as a frame, or likely after a flush.
+     */
+    bool is_expected = self->pacing->waits_for_room &&
+                       (packet->datagram.size == 0 || packet->flush_count != source->flush_count);
+    return has_yielded || is_expected ? min_size(proof - 1, 1) : proof;
 }
 
 typedef struct {

@@ -58,6 +58,9 @@ static void note_run(world *self, line *buffer, const packet *arrived)
     bool is_new_run = arrived->run != buffer->newest.run;
     if (is_new_run && arrived->format != buffer->newest.format && buffer->newest.run != 0)
         buffer->splice = mark_now(self);
+    /* With no SSRC, another talker whose numbers happen to follow on is the same one. */
+    if (arrived->who != buffer->newest.who && self->talkers[arrived->who].route == BY_FRAME)
+        buffer->splice = mark_now(self);
     /* Old packets that come together cannot be told from a sender that has restarted. */
     if (is_new_run || step < -PROBATION_PACKETS || arrived->was_accepted ||
         buffer->run_packets == 0) {

@@ -405,7 +405,34 @@ START_TEST(a_queue_keeps_a_new_sources_first_packet_while_it_refuses_the_second)
     tenuto_receiver_destroy(receiver);
 }
 
-RUN_TESTS(TIMES(silence_on_half_the_right_clock_is_not_taken_for_repeats, 2),
+START_TEST(an_utterance_of_one_frame_with_new_numbers_is_queued)
+{
+    tenuto_config config = TENUTO_CONFIG_INIT;
+    config.profile = TENUTO_PROFILE_QUEUE;
+    tenuto_receiver *receiver = receiver_of(&config);
+    uint8_t chunk[4000] = {0};
+    for (uint16_t i = 0; i < 3; i++)
+        tenuto_receiver_push_frame(receiver, 0, i, i * 4000U, chunk, sizeof chunk, 0);
+    tenuto_receiver_push_frame(receiver, 0, 0, 0, chunk, 2400, 1000);
+    assert_between(stats_of(receiver).buffered_ms, 1799, 1801);
+    tenuto_receiver_destroy(receiver);
+}
+
+/* A new source follows, or a jump in timestamps. */
+START_TEST(a_transfer_soon_after_a_hold_with_a_still_clock_adds_no_delay)
+{
+    sound spoken;
+    scene call = scene_of_speech(8, &spoken);
+    scene_send_through(&call, (netsim_conditions){.jitter_ms = 5}, 1);
+    scene_shift(&call, 150, (rtp_packet){0}, 3);
+    scene_shift(&call, 225, _i ? (rtp_packet){.ssrc = 5} : (rtp_packet){.timestamp = 900000}, 0);
+    call.seconds = 9.5;
+    assert_between(scene_play(&call).stats.delay_ms, 0, 80);
+}
+
+RUN_TESTS(TIMES(a_transfer_soon_after_a_hold_with_a_still_clock_adds_no_delay, 2),
+          ONCE(an_utterance_of_one_frame_with_new_numbers_is_queued),
+          TIMES(silence_on_half_the_right_clock_is_not_taken_for_repeats, 2),
           TIMES(a_caller_that_keeps_up_in_its_own_way_loses_nothing, 2),
           ONCE(a_queue_keeps_a_new_sources_first_packet_while_it_refuses_the_second),
           ONCE(long_packets_on_half_the_right_clock_may_come_in_a_burst),

@@ -113,7 +113,8 @@ TENUTO_API tenuto_status tenuto_receiver_commit(tenuto_receiver *receiver, size_
                                                 int64_t now_us);
 
 /* Takes one coded frame that came without RTP, as over WebSocket or QUIC. `sequence` rises by one
- * a frame and `timestamp` counts in the codec's RTP clock; both may wrap. SRTP does not apply. */
+ * a frame and `timestamp` counts in the codec's RTP clock; both may wrap. SRTP does not apply.
+ * PCM may be up to 960 ms long. */
 TENUTO_API tenuto_status tenuto_receiver_push_frame(tenuto_receiver *receiver,
                                                     uint32_t payload_type, uint16_t sequence,
                                                     uint32_t timestamp, const void *frame,
@@ -130,7 +131,7 @@ TENUTO_API tenuto_status tenuto_receiver_set_payloads(tenuto_receiver *receiver,
  * before are still accepted, until 4 s after a packet first comes under a newer one; a key with an
  * MKI stays so long as the newer ones have one too. Plain RTP that was arriving is accepted until a
  * packet authenticates, for at most 1 s from the last push or feedback. It allocates. On failure
- * nothing changes. */
+ * nothing changes. What a key has read stays a replay, even if that key is set again later. */
 TENUTO_API tenuto_status tenuto_receiver_set_keys(tenuto_receiver *receiver,
                                                   const tenuto_keys *keys);
 
