@@ -137,9 +137,9 @@ static void keep_within_maximum(playout *self)
     const queued_frame *newest = self->intake.buffer.last;
     if (!newest || !self->profile.pacing->steers_delay)
         return;
-    /* No limit can be tighter than one pull, and the later frames of a long packet are bound to
-     * wait for the earlier ones. */
-    ticks least = max_i64(self->min_delay, self->intake.pull_length) + 2 * MAX_DELAY_HEADROOM;
+    /* No limit can be tighter than the minimum and a pull, and the later frames of a long packet
+     * are bound to wait for the earlier ones. */
+    ticks least = self->min_delay + self->intake.pull_length + 2 * MAX_DELAY_HEADROOM;
     ticks limit =
         max_i64(self->max_delay, least) + max_i64(newest->start - self->intake.newest_start, 0);
     ticks position = self->player.position.has_begun

@@ -114,7 +114,7 @@ TENUTO_API tenuto_status tenuto_receiver_commit(tenuto_receiver *receiver, size_
 
 /* Takes one coded frame that came without RTP, as over WebSocket or QUIC. `sequence` rises by one
  * a frame and `timestamp` counts in the codec's RTP clock; both may wrap. SRTP does not apply.
- * PCM may be up to 960 ms long. */
+ * PCM may be up to 960 ms long, and should be under half of `capacity_ms`. */
 TENUTO_API tenuto_status tenuto_receiver_push_frame(tenuto_receiver *receiver,
                                                     uint32_t payload_type, uint16_t sequence,
                                                     uint32_t timestamp, const void *frame,
